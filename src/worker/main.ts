@@ -7,7 +7,7 @@ import { hidePool } from './disguise.ts';
 import { openJournal, takeLaunch } from './host.ts';
 import { prepareProcess, runFile } from './run-file.ts';
 import { forgetChecks } from './sources.ts';
-import { delayOptimiser } from './tuning.ts';
+import { tuneForManyFiles } from './tuning.ts';
 
 const { uptime } = process;
 const { reallyExit } = processInternals;
@@ -32,7 +32,7 @@ export async function runFiles(tasks: Task[]): Promise<number> {
 	reach.inLibrary = false;
 	const deadline = uptime() + batchTime / 1000;
 	let count = 0;
-	if (batches++) delayOptimiser();
+	if (batches++) tuneForManyFiles();
 	forgetChecks();
 	do await runFile(tasks[count++] as Task);
 	while (count < tasks.length && uptime() < deadline);

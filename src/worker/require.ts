@@ -8,7 +8,7 @@ import { isTypeScript } from '../loader/files.ts';
 import { commonjsParameters, declaredFormat, failedForModuleSyntax } from '../loader/format.ts';
 import { isOwnWork } from '../loader/own-work.ts';
 import { loadCoreModule } from './audit/core-modules.ts';
-import { evaluating } from './audit/doubts.ts';
+import { evaluating, reach } from './audit/doubts.ts';
 import { beforeOwnUndici } from './audit/fetch.ts';
 import { importFrom, running } from './module-code.ts';
 import { remember } from './resolutions.ts';
@@ -33,6 +33,7 @@ export function hookRequire(): void {
 			if (wrapped() !== usualWrapper) restartIn('process', 'it changes Module.wrapper');
 			if (filename.endsWith(undiciGlobal)) beforeOwnUndici();
 			const wrapper = wrapperOf(code, filename, format, compiled);
+			reach.usedProcess = true;
 			if (wrapper)
 				return evaluating(filename, () =>
 					wrapper.call(module.exports, module.exports, requireOf(module), module, filename, dirname(filename)),

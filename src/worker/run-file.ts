@@ -55,6 +55,7 @@ export async function runFile({ job, env, execArgv }: Task): Promise<void> {
 	emptyRequireCache();
 	useCacheDirectory(job.cache);
 	Object.assign(process.env, env);
+	if (env) reach.usedProcess = true;
 	process.argv = [process.execPath, job.file];
 	process.execArgv = execArgv;
 	const graph = new Graph(job.file, job.coverage !== undefined);

@@ -22,16 +22,19 @@ function setFlag(flag: string): void {
 	applied.add(flag);
 }
 
+/** Helper threads find no free core while all lanes are busy, so a worker would only wait for them. */
+const collectAlone = '--no-parallel-scavenge';
+
 /**
  * Each file brings new classes and closures, which void what the optimiser made for the last one; on the benchmark it
  * would take a quarter of all CPU time. A loop that is really hot still gets optimised, some milliseconds later.
  */
-export function delayOptimiser(): void {
-	setFlag(
-		isModern
-			? '--invocation-count-for-turbofan=60000 --invocation-count-for-maglev=8000'
-			: '--ticks-before-optimization=100 --max-bytecode-size-for-early-opt=0',
-	);
+const optimiseLater = isModern
+	? '--invocation-count-for-turbofan=60000 --invocation-count-for-maglev=8000'
+	: '--ticks-before-optimization=100 --max-bytecode-size-for-early-opt=0';
+
+export function tuneForManyFiles(): void {
+	setFlag(`${optimiseLater} ${collectAlone}`);
 }
 
 /**

@@ -183,7 +183,10 @@ const withoutCoreModules = [
 	],
 	['the class of stdout', 'process.stdout.constructor.extra', 'process.stdout.constructor.extra = 1'],
 	['the stream of console', 'console._stdout.extra', 'console._stdout.extra = 1'],
-	['the class of module', 'module.constructor.extra', 'module.constructor.extra = 1'],
+	['a variable', 'process.env.LEFT', "process.env.LEFT = '1'"],
+	['the directory', 'process.cwd()', "process.chdir('..')"],
+	['the versions', 'process.versions.extra', 'process.versions.extra = 1'],
+	['a method of Buffer', 'Buffer.prototype.fill.name', 'Buffer.prototype.fill = function fake() {}'],
 	['a lazy global', 'Blob.extra', 'Blob.extra = 1'],
 	['the report', 'process.report.extra', 'process.report.extra = 1'],
 	['a timer function', 'setTimeout.extra', 'setTimeout.extra = 1'],
@@ -361,14 +364,41 @@ test('a core module that is first reached while a built-in is broken does not ke
 	Assert.contains('while Array.prototype was changed', workers.reasons[0].reason);
 });
 
-test.each(withoutCoreModules)('%s is put back without a core module', async (_name, observe, spoil) => {
+/** The file that spoils is the worker's second, since its first gets the wide audit for loading the library. */
+async function spoilQuietly(observe, spoil, files = {}) {
 	// Printing would reach for a core module, so the titles tell what the file has seen.
 	const show = `test(String(${observe}), () => Assert.true(true));`;
-	const body = `const { Assert, test } = require('plain-tester'); ${show} ${spoil}; ${show}`;
-	const { stdout } = await createProject({ 'a.test.cjs': body }).tester(['-j', '1', '--repeat', '3', '-o', 'json']);
-	const { results, workers } = JSON.parse(stdout);
-	const seen = results.map(({ tests }) => tests.map(({ title }) => title));
-	Assert.equal([seen[0], seen[0], seen[0]], seen);
-	Assert.count(2, new Set(seen[0]), 'the change can be observed');
+	const head = "import { Assert, test } from 'plain-tester';";
+	const project = createProject({
+		'a.test.js': `${head} ${show}`,
+		'b.test.js': `${head} ${spoil}; ${show}`,
+		'c.test.js': `${head} ${show}`,
+		...files,
+	});
+	const { results, workers } = JSON.parse((await project.tester(['-j', '1', '-o', 'json'])).stdout);
+	const [before, spoiled, after] = results.map(({ tests }) => tests[0].title);
+	Assert.notSame(before, spoiled, 'the change can be observed');
+	Assert.same(before, after);
+	Assert.same(0, workers.replaced);
+}
+
+test.each(withoutCoreModules)('%s is put back without a core module', (_name, observe, spoil) =>
+	spoilQuietly(observe, spoil),
+);
+
+test('the class of module is put back after a file that reaches it through CommonJS alone', () =>
+	spoilQuietly("(await import('./module.cjs')).default.extra", "(await import('./module.cjs')).default.extra = 1", {
+		'module.cjs': 'module.exports = module.constructor;',
+	}));
+
+test('a variable of @env is removed after a file that never reads process', async () => {
+	const head = "import { Assert } from 'plain-tester';";
+	const project = createProject({
+		'a.test.js': `${head} Assert.true(true);`,
+		'b.test.js': `/** @env LEFT=1 */ ${head} Assert.true(true);`,
+		'c.test.js': `${head} Assert.undefined(process.env.LEFT);`,
+	});
+	const { summary, workers } = JSON.parse((await project.tester(['-j', '1', '-o', 'json'])).stdout);
+	Assert.same(3, summary.passed);
 	Assert.same(0, workers.replaced);
 });

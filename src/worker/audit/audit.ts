@@ -8,13 +8,14 @@ import { resetFetch, watchingGlobals } from './fetch.ts';
 import { guardGlobals, readLazily } from './globals.ts';
 import { cancelTimers, openHandle, watchHandles } from './handles.ts';
 import { restoreListeners, watchEmitter } from './listeners.ts';
-import { restoreEnvironment, watchProcess } from './process-state.ts';
+import { restoreProcess, watchProcess } from './process-state.ts';
 import { endGlobals, ignore, isWatching, lazyAccess, restoreProperties, stopWatching, watch } from './properties.ts';
 
 /** V8 frees few real modules, and tests leak too, so a worker is replaced before it grows large. */
 const memoryLimit = 230 * 2 ** 20;
 const { rss } = process.memoryUsage;
 const { resourceUsage } = process;
+const processHasGetter = Object.getOwnPropertyDescriptor(globalThis, 'process')?.get !== undefined;
 
 /** A worker that ends with its first file needs no audit, only the guards that send a file to a process of its own. */
 export function guardOnly(): void {
@@ -32,12 +33,9 @@ export function takeBaseline(): void {
 	guardCoreModules(() => {
 		watchingGlobals(() => watch(globalThis, 'globalThis'));
 		watch(FinalizationRegistry.prototype, 'FinalizationRegistry.prototype', true);
-		watch(Module, 'module');
-		// Lazy getters lead to these, which are watched now so that they count as within reach of any file.
-		for (const name of ['process', 'Buffer'] as const) watch(globalThis[name], name);
 		for (const sample of hiddenIntrinsics())
 			watch(Object.getPrototypeOf(sample), sample[Symbol.toStringTag] ?? '', true);
-		endGlobals();
+		endGlobals({ module: Module, process, Buffer, 'process.env': Object.getPrototypeOf(process.env) });
 	});
 	watchProcess();
 	watchEmitter(process, 'process');
@@ -62,8 +60,9 @@ async function cleanUp(): Promise<string | undefined> {
 	cancelTimers();
 	processInternals._exiting = false;
 	undoAll();
-	const changed = restoreProperties(reach.usedCoreModules) ?? restoreListeners() ?? restoreEnvironment();
+	const changed = restoreProperties() ?? restoreListeners() ?? (reach.usedProcess ? restoreProcess() : undefined);
 	reach.usedCoreModules = false;
+	reach.usedProcess = !processHasGetter;
 	if (changed) return `it changed ${changed} for good`;
 	if (!resetFetch()) return 'it replaced the dispatcher of fetch';
 	const handle = await openHandle();

@@ -35,7 +35,7 @@ export function loadCoreModule(specifier: string): object {
 /** One module hands out instances of another's classes, so whatever has been loaded counts. */
 export function reachCoreModules(requested: string[] = []): void {
 	if (reach.inLibrary) return;
-	reach.usedCoreModules = true;
+	reach.usedCoreModules = reach.usedProcess = true;
 	if ((listed && !requested.length) || !canWatch()) return;
 	const names = [...requested];
 	for (; listed < moduleLoadList.length; listed++) {

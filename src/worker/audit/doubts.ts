@@ -8,9 +8,14 @@ const undos = new Set<() => void>();
 
 /**
  * A file that asks for no core module can neither change one nor write to the disk, which spares most of the checking.
+ * One that also never reads `process` or `Buffer`, and has no CommonJS, cannot change what lies behind those.
  * What our own library asks for as it loads does not count, as it hands none of it out.
  */
-export const reach: { usedCoreModules: boolean; inLibrary: boolean } = { usedCoreModules: false, inLibrary: false };
+export const reach: Record<'usedCoreModules' | 'usedProcess' | 'inLibrary', boolean> = {
+	usedCoreModules: false,
+	usedProcess: false,
+	inLibrary: false,
+};
 
 /** Runs the top level of a module, noting whether it is one of ours. */
 export function evaluating<Result>(path: string | undefined, run: () => Result): Result {

@@ -1,6 +1,7 @@
 // State that the operating system keeps for the process.
 import fs from 'node:fs';
 import { watchSetting } from './properties.ts';
+import { type Restorer, restorerOf, runAll } from './snapshot.ts';
 
 const { openSync, closeSync } = fs;
 const { env, cwd, chdir, umask, stdout, stderr } = process;
@@ -8,30 +9,39 @@ const { env, cwd, chdir, umask, stdout, stderr } = process;
 const descriptorLimit = 128;
 
 let variables: NodeJS.ProcessEnv;
+let restorers: Restorer[];
 
 export function watchProcess(): void {
 	variables = { ...env };
-	watchSetting(
-		() => Object.getPrototypeOf(env),
-		(prototype) => Object.setPrototypeOf(env, prototype),
-		'process.env',
-	);
-	watchSetting(cwd, chdir, 'the working directory');
-	watchSetting(() => umask(), umask, 'the umask');
-	watchSetting(
-		() => process.title,
-		(title) => Reflect.set(process, 'title', title),
-		'process.title',
-	);
+	restorers = [
+		restorerOf(
+			() => Object.getPrototypeOf(env),
+			(prototype) => Object.setPrototypeOf(env, prototype),
+			'process.env',
+		),
+		restorerOf(cwd, chdir, 'the working directory'),
+		restorerOf(() => umask(), umask, 'the umask'),
+		restorerOf(
+			() => process.title,
+			(title) => Reflect.set(process, 'title', title),
+			'process.title',
+		),
+		restorerOf(hasSpareDescriptors, () => {}, 'the open files'),
+		restoreEnvironment,
+	];
+	// `console` alone can break these.
 	for (const [name, stream] of Object.entries({ stdout, stderr })) {
 		const isUsable = (): boolean => stream.writable && !stream.writableCorked;
 		watchSetting(isUsable, () => {}, `process.${name}`);
 	}
-	watchSetting(hasSpareDescriptors, () => {}, 'the open files');
 }
 
 /** Returns the name of what could not be put back. */
-export function restoreEnvironment(): string | undefined {
+export function restoreProcess(): string | undefined {
+	return runAll(restorers);
+}
+
+function restoreEnvironment(): string | undefined {
 	const movedZone = env.TZ !== variables.TZ;
 	for (const name of Object.getOwnPropertyNames(env)) if (!Object.hasOwn(variables, name)) delete env[name];
 	for (const name in variables) if (env[name] !== variables[name]) env[name] = variables[name];

@@ -1,9 +1,19 @@
 // Remembers the properties of all objects that test files share, and puts back what a file has changed.
 import { types } from 'node:util';
-import { intercepted, retire, undoLater } from './doubts.ts';
-import { hasItsValues, isHandledElsewhere, isInternal, pathOf, restore, type Snapshot } from './snapshot.ts';
+import { intercepted, reach, retire, undoLater } from './doubts.ts';
+import {
+	hasItsValues,
+	isHandledElsewhere,
+	isInternal,
+	pathOf,
+	type Restorer,
+	restore,
+	restorerOf,
+	runAll,
+	type Snapshot,
+} from './snapshot.ts';
 
-/** The objects that any file can reach, or else those that it must ask for. */
+/** Objects that a file reaches by the same way. */
 interface Tier {
 	snapshots: Snapshot[];
 	/** Functions with no properties of their own, of which there are too many to compare in full. */
@@ -12,15 +22,17 @@ interface Tier {
 
 const { ownKeys, getOwnPropertyDescriptor, defineProperty, deleteProperty, apply } = Reflect;
 const { getPrototypeOf, isExtensible } = Reflect;
-const { is } = Object;
 
-/** Tells of each watched object whether any file can reach it, or only one that asks for a core module or a lazy value. */
-const seen = new WeakMap<object, boolean>();
+const seen = new WeakMap<object, Tier>();
+/** Any file can reach these. */
 const global: Tier = { snapshots: [], bareFunctions: [] };
+/** These take the getter of `process` or `Buffer`, or a CommonJS module. */
+const behindProcess: Tier = { snapshots: [], bareFunctions: [] };
+/** These take a core module or another lazy getter. */
 const onRequest: Tier = { snapshots: [], bareFunctions: [] };
 const byObject = new WeakMap<object, Snapshot>();
-/** State behind accessors and inside collections: each puts it back, or returns a name if it cannot. */
-const restorers: (() => string | undefined)[] = [];
+/** State behind accessors and inside collections. */
+const restorers: Restorer[] = [];
 
 let tools: Snapshot[] = [];
 export let isWatching = true;
@@ -41,7 +53,7 @@ intercepted.note = (holder, name) => {
 
 /** Leaves an object out, because it changes by itself or has a check of its own. */
 export function ignore(object: object): void {
-	seen.set(object, true);
+	seen.set(object, global);
 }
 
 export function stopWatching(): void {
@@ -50,7 +62,7 @@ export function stopWatching(): void {
 
 /** Remembers an object and all that can be reached from it. */
 export function watch(value: unknown, name: string, isPrototype = false): void {
-	if (isWatching && !seen.has(value as object) && Object(value) === value && canWatch()) walk(value, name, isPrototype);
+	if (isWatching && !seen.has(value as object) && Object(value) === value && canWatch()) walk(value, isPrototype, name);
 }
 
 /** Taking a snapshot relies on built-in methods. If the file has replaced one of them, the worker retires instead. */
@@ -64,39 +76,49 @@ export function canWatch(): boolean {
 	return true;
 }
 
-function walk(value: unknown, name: string, isPrototype: boolean): void {
+/** `key` is what leads to the value from the object called `name`. Most values are methods, and need no name. */
+function walk(value: unknown, isPrototype: boolean, name: string, key?: PropertyKey): void {
 	if (Object(value) !== value || seen.has(value as object) || types.isProxy(value)) return;
 	const object = value as object;
-	seen.set(object, tier === global);
+	seen.set(object, tier);
 	if (ArrayBuffer.isView(object)) return;
 	const keys = ownKeys(object);
+	if (typeof object === 'function' && isBare(object, keys)) tier.bareFunctions.push(object);
+	else takeSnapshot(object, keys, key === undefined ? name : pathOf(name, key), isPrototype);
+}
+
+function takeSnapshot(object: object, keys: PropertyKey[], name: string, isPrototype: boolean): void {
 	const prototype = getPrototypeOf(object);
-	if (typeof object === 'function' && isBare(object, keys)) {
-		tier.bareFunctions.push(object);
-		return;
-	}
 	const plain = prototype === null || prototype === Object.prototype || Array.isArray(object);
 	const live = !isPrototype && typeof object === 'object' && !plain && object !== globalThis;
 	const snapshot: Snapshot = { object, name, prototype, extensible: isExtensible(object), keys, descriptors: [], live };
-	const children: [unknown, string, boolean][] = [[prototype, `${name}.__proto__`, true]];
-	snapshot.descriptors = keys.map((key) => {
+	const children: unknown[] = [];
+	snapshot.descriptors = keys.map((key, index) => {
 		const descriptor = getOwnPropertyDescriptor(object, key) as PropertyDescriptor;
-		const path = pathOf(name, key);
 		if (isHandledElsewhere(object, key)) return undefined;
-		if (!('value' in descriptor)) return isPrototype ? descriptor : watchAccessor(object, key, descriptor, path);
-		if (types.isMap(descriptor.value) && key !== '_events') watchMap(descriptor.value as Map<unknown, unknown>);
-		if (live && isInternal(key, descriptor.value)) return undefined;
-		children.push([descriptor.value, path, key === 'prototype']);
+		if (!('value' in descriptor))
+			return isPrototype ? descriptor : watchAccessor(object, key, descriptor, pathOf(name, key));
+		const { value } = descriptor;
+		if (typeof value === 'object' && key !== '_events' && types.isMap(value)) watchMap(value);
+		if (live && isInternal(key, value)) return undefined;
+		children[index] = value;
 		return descriptor.configurable || descriptor.writable ? descriptor : undefined;
 	});
 	if (snapshot.extensible || snapshot.descriptors.some(Boolean)) tier.snapshots.push(snapshot);
 	byObject.set(object, snapshot);
-	for (const [child, path, isChildPrototype] of children) walk(child, path, isChildPrototype);
+	walk(prototype, true, name, '__proto__');
+	for (let index = 0; index < keys.length; index++)
+		walk(children[index], keys[index] === 'prototype', name, keys[index]);
 }
 
-/** Marks all that has been watched so far as what a file can reach without a core module or a lazy getter. */
-export function endGlobals(): void {
+/** Marks all that has been watched so far as within reach of any file, and watches what lies behind `process`. */
+export function endGlobals(behind: Record<string, object>): void {
+	tier = behindProcess;
+	for (const [name, object] of Object.entries(behind)) watch(object, name);
 	tier = onRequest;
+	// The library and the worker change its own properties for every file.
+	const own = behindProcess.snapshots.findIndex(({ object }) => object === process);
+	if (own >= 0) global.snapshots.push(...behindProcess.snapshots.splice(own, 1));
 	const prototypes = [Array, Function, Map, RegExp, Set, String, WeakMap].map(({ prototype }) => prototype);
 	const holders: object[] = [Object, Array, Reflect, Object.getPrototypeOf([].values()), ...prototypes];
 	tools = holders.flatMap((holder) => byObject.get(holder) ?? []);
@@ -110,14 +132,13 @@ export function watchAlways(value: unknown, name: string): void {
 }
 
 /** Puts everything back, and returns the name of the first thing that cannot be. */
-export function restoreProperties(beyondGlobals: boolean): string | undefined {
-	const changed = restoreTier(global) ?? (beyondGlobals ? restoreTier(onRequest) : undefined);
-	if (changed) return changed;
-	for (const restorer of restorers) {
-		const stuck = restorer();
-		if (stuck) return stuck;
-	}
-	return undefined;
+export function restoreProperties(): string | undefined {
+	return (
+		restoreTier(global) ??
+		(reach.usedProcess ? restoreTier(behindProcess) : undefined) ??
+		(reach.usedCoreModules ? restoreTier(onRequest) : undefined) ??
+		runAll(restorers)
+	);
 }
 
 function restoreTier({ snapshots, bareFunctions }: Tier): string | undefined {
@@ -169,7 +190,9 @@ function watchAccessor(
 		get(this: unknown): unknown {
 			const value = lazyAccess.run(path, () => apply(get, this, []));
 			if (this === object) watch(value, path);
-			if (seen.get(value as object) === false) lazyAccess.beyondGlobals();
+			const home = seen.get(value as object);
+			if (home === behindProcess || value === process) reach.usedProcess = true;
+			else if (home === onRequest) lazyAccess.beyondGlobals();
 			return value;
 		},
 		set:
@@ -193,13 +216,8 @@ function watchAccessor(
 
 /** Has a value that lives outside any property put back, where it can be. */
 export function watchSetting<Value>(read: () => Value, write: (value: Value) => unknown, name: string): void {
-	const before = read();
-	watch(before, name);
-	restorers.push(() => {
-		if (is(read(), before)) return undefined;
-		write(before);
-		return is(read(), before) ? undefined : name;
-	});
+	watch(read(), name);
+	restorers.push(restorerOf(read, write, name));
 }
 
 function watchMap(map: Map<unknown, unknown>): void {
@@ -208,6 +226,7 @@ function watchMap(map: Map<unknown, unknown>): void {
 }
 
 function isBare(method: object, keys: PropertyKey[]): boolean {
+	if (keys.length === 2 && keys[0] === 'length' && keys[1] === 'name') return true;
 	const prototype: unknown = getOwnPropertyDescriptor(method, 'prototype')?.value;
 	if (prototype && (ownKeys(prototype as object).length > 1 || /^[A-Z]/.test(String(Reflect.get(method, 'name')))))
 		return false;

@@ -13,6 +13,9 @@ export interface Snapshot {
 	live: boolean;
 }
 
+/** Puts some state back, or returns its name if it cannot. */
+export type Restorer = () => string | undefined;
+
 const { ownKeys, getOwnPropertyDescriptor, defineProperty, deleteProperty } = Reflect;
 const { getPrototypeOf, setPrototypeOf, isExtensible } = Reflect;
 const { is } = Object;
@@ -49,6 +52,25 @@ function removeAdded(snapshot: Snapshot, current: PropertyKey[]): string | undef
 	snapshot.descriptors = [];
 	for (let index = 0; index < snapshot.keys.length; index++) {
 		snapshot.descriptors[index] = descriptors[known[snapshot.keys[index] as PropertyKey] ?? -1];
+	}
+	return undefined;
+}
+
+/** Remembers a value that lives outside any property. */
+export function restorerOf<Value>(read: () => Value, write: (value: Value) => unknown, name: string): Restorer {
+	const before = read();
+	return () => {
+		if (is(read(), before)) return undefined;
+		write(before);
+		return is(read(), before) ? undefined : name;
+	};
+}
+
+/** Stops at the first thing that cannot be put back. */
+export function runAll(restorers: Restorer[]): string | undefined {
+	for (let index = 0; index < restorers.length; index++) {
+		const stuck = (restorers[index] as Restorer)();
+		if (stuck) return stuck;
 	}
 	return undefined;
 }
