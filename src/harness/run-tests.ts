@@ -7,7 +7,7 @@ import { nextTurn } from './natives.ts';
 import { report } from './output.ts';
 import { reasonToSkip, selectTests } from './selection.ts';
 import { isCi, settings } from './settings.ts';
-import { ancestors, type Body, type Group, hasMode, joinTitles, locate, root, suite, type Test } from './suite.ts';
+import { type Body, type Group, hasMode, hooksAround, joinTitles, locate, root, suite, type Test } from './suite.ts';
 
 interface Plan {
 	selected: Set<Test>;
@@ -101,14 +101,14 @@ async function runTest(test: Test, plan: Plan, blocked: Attempt | undefined): Pr
 }
 
 async function runBody(test: Test, attempt: Attempt): Promise<void> {
-	const groups = ancestors(test);
 	let asserted = false;
 	await within(attempt, async () => {
-		await runUntilStopped(groups.flatMap((group) => group.setUp));
+		await runUntilStopped(hooksAround(test, 'setUp'));
 		const before = attempt.scope.assertions;
-		await runUntilStopped([test.body]);
+		if (!isStopped(attempt)) await runStep(test.body);
 		asserted = attempt.scope.assertions > before;
-		await runAll(groups.flatMap((group) => group.tearDown));
+		const tearDowns = hooksAround(test, 'tearDown');
+		if (tearDowns.length) await runAll(tearDowns);
 	});
 	attempt.close();
 	ended.push(test);

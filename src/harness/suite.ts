@@ -45,13 +45,13 @@ export function joinTitles(outer: string, inner: string): string {
 	return outer ? `${outer} > ${inner}` : inner;
 }
 
-/** Returns the groups around a test, outermost first. */
-export function ancestors({ parent }: Test | Group): Group[] {
-	return parent ? [...ancestors(parent), parent] : [];
+/** Returns the hooks of the groups around a test, outermost first. */
+export function hooksAround({ parent }: Test | Group, name: HookName): Body[] {
+	return parent ? [...hooksAround(parent, name), ...parent[name]] : [];
 }
 
-export function hasMode(test: Test, mode: Mode): boolean {
-	return test.mode === mode || ancestors(test).some((group) => group.mode === mode);
+export function hasMode(item: Test | Group, mode: Mode): boolean {
+	return item.mode === mode || (item.parent !== undefined && hasMode(item.parent, mode));
 }
 
 /** Returns where the test is declared: in the test file itself if a helper elsewhere did the declaring. */

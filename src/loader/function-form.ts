@@ -107,7 +107,7 @@ class Rewriter {
 		const names = [...this.imported.keys()];
 		const assignments = names.map((name, index) => `${name} = ${prefix}[${index}]`);
 		let body = `'use strict'; let ${[`${prefix} = arguments[0]`, `${prefix}d`, ...assignments]};`;
-		body += `arguments[2]((${prefix}) => { ${assignments} });`;
+		if (names.length) body += `arguments[2]((${prefix}) => { ${assignments} });`;
 		body += usesMeta ? `const ${metaName} = arguments[1]();\n` : '\n';
 		let done = 0;
 		for (const [start, end, text] of this.#edits.sort(([one], [other]) => one - other)) {

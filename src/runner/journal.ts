@@ -28,7 +28,7 @@ export class Journal {
 		const bytes = Buffer.concat(parts);
 		const end = bytes.lastIndexOf(10);
 		this.#unfinished = bytes.subarray(end + 1);
-		return end < 0 ? [] : bytes.toString('utf8', 0, end).split('\n').flatMap(parse);
+		return end < 0 ? [] : bytes.toString('utf8', 0, end).split('\n').map(parse);
 	}
 
 	/** Drops the half of a line that a killed process may have left. */

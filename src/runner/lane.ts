@@ -15,6 +15,7 @@ import { WorkerPool } from './worker-pool.ts';
 /** Since Node 23, `node:test` prints TAP only when asked. */
 const tapFlag = '--test-reporter=tap';
 const preloadPath = bundlePath('preload');
+const preloadUrl = pathToFileURL(preloadPath).href;
 const workerFlags = [
 	'--experimental-vm-modules',
 	'--experimental-import-meta-resolve',
@@ -122,6 +123,6 @@ function taskOf({ assignment: { settings, env } }: Execution): Task {
 
 /** Only `--import` makes Node hand a TypeScript entry point to the module hooks, and only `--require` leaves CommonJS as it is. */
 function flagsFor({ file, imports = [] }: JobSettings): string[] {
-	const first = isTypeScript(file) ? ['--import', pathToFileURL(preloadPath).href] : ['--require', preloadPath];
+	const first = isTypeScript(file) ? ['--import', preloadUrl] : ['--require', preloadPath];
 	return [...first, ...imports.flatMap((specifier) => ['--import', specifier]), tapFlag];
 }

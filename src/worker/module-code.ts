@@ -5,7 +5,7 @@ import { cached } from '../loader/cache.ts';
 import type { FunctionForm, Request } from '../loader/function-form.ts';
 import { asOwnWork } from '../loader/own-work.ts';
 import { nodeMeta } from '../loader/resolve.ts';
-import { evaluating } from './audit/doubts.ts';
+import { evaluating, isOurs } from './audit/doubts.ts';
 import { compileBody } from './bytecode.ts';
 import { type Run, type Wiring, wire } from './direct.ts';
 import type { Graph } from './graph.ts';
@@ -84,8 +84,10 @@ export class ModuleCode {
 				filename: this.target.url,
 				importModuleDynamically: importFrom(this.target),
 			});
-			return (imports, onUpdate) =>
-				evaluating(this.target.path, () => evaluate(imports, () => this.#fillMeta(Object.create(null)), onUpdate));
+			const { path } = this.target;
+			const makeMeta = (): ImportMeta => this.#fillMeta(Object.create(null));
+			const run: Run = (imports, onUpdate) => evaluate(imports, makeMeta, onUpdate);
+			return isOurs(path) ? (imports, onUpdate) => evaluating(path, () => run(imports, onUpdate)) : run;
 		} catch {
 			// The syntax is too new for this V8, which says so best about the module itself.
 			this.#form = null;

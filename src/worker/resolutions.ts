@@ -1,8 +1,15 @@
 // Remembers where specifiers lead, since resolving costs more than the rest of linking.
 import { dirname, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { realFile, stat } from '../loader/files.ts';
-import { nodeMeta, notFound, repairImport, resolveImport, usesTypeScriptRules } from '../loader/resolve.ts';
+import {
+	nodeMeta,
+	notFound,
+	repairImport,
+	resolveImport,
+	resolveTypeScript,
+	usesTypeScriptRules,
+} from '../loader/resolve.ts';
 import { projectOf } from '../loader/tsconfig.ts';
 import { checkManifests, directoryStamp } from './sources.ts';
 
@@ -51,7 +58,17 @@ export function resolveTarget(specifier: string, parent: Target): Target {
 		if (!stat(path)?.isFile()) throw notFound(url, parent.url);
 		return { url, path };
 	};
-	return parent.path ? remember('import ', specifier, parent.path, find) : find();
+	const { path: importer } = parent;
+	return importer
+		? remember('import ', specifier, importer, () => findPlainSource(specifier, importer) ?? find())
+		: find();
+}
+
+/** Most imports name a source file in so plain a way that they need no round trip through URLs. */
+function findPlainSource(specifier: string, importer: string): Target | undefined {
+	const path = /^\.[^?#]*$/.test(specifier) ? resolveTypeScript(specifier, importer) : undefined;
+	const url = path && pathToFileURL(path).href;
+	return url && !url.includes('%') ? { url, path } : undefined;
 }
 
 /** As `import.meta.resolve`, it also returns the URL of a file that does not exist. */

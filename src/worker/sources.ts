@@ -34,9 +34,7 @@ export function forgetChecks(): void {
 /** Keeps what follows from the state of the disk, for as long as that need not be checked anew. */
 export function untilRechecked<Value>(key: object, conclude: () => Value): Value {
 	if (reach.usedCoreModules) return conclude();
-	const value = (conclusions.get(key) as Value | undefined) ?? conclude();
-	conclusions.set(key, value);
-	return value;
+	return (conclusions.get(key) ?? conclusions.set(key, conclude()).get(key)) as Value;
 }
 
 /** Returns nothing if there is no such file. */

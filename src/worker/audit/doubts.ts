@@ -17,10 +17,14 @@ export const reach: Record<'usedCoreModules' | 'usedProcess' | 'inLibrary', bool
 	inLibrary: false,
 };
 
+export function isOurs(path: string | undefined): boolean {
+	return path?.startsWith(ownDirectory) === true;
+}
+
 /** Runs the top level of a module, noting whether it is one of ours. */
 export function evaluating<Result>(path: string | undefined, run: () => Result): Result {
 	const before = reach.inLibrary;
-	reach.inLibrary = path?.startsWith(ownDirectory) === true;
+	reach.inLibrary = isOurs(path);
 	try {
 		return run();
 	} finally {
