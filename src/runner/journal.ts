@@ -1,4 +1,4 @@
-import { closeSync, openSync, readSync, rmSync } from 'node:fs';
+import { closeSync, openSync, readSync } from 'node:fs';
 import { failedScript, type Message } from '../protocol.ts';
 
 const chunk = Buffer.allocUnsafeSlow(1 << 16);
@@ -40,7 +40,6 @@ export class Journal {
 	close(): void {
 		this.#closed = true;
 		closeSync(this.#descriptor);
-		rmSync(this.path, { force: true });
 	}
 }
 

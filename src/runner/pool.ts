@@ -30,6 +30,7 @@ export class Pool {
 	readonly #keepsWorkers: boolean;
 	#clock: NodeJS.Timeout | undefined;
 	#stopped = false;
+	readonly #removeScratch = (): void => rmSync(this.#scratch, { recursive: true, force: true });
 
 	/** `keepsWorkers` says that more jobs may come after the queue has run empty. */
 	constructor(size: number, cache: string, node: string | undefined, keepsWorkers: boolean) {
@@ -37,6 +38,8 @@ export class Pool {
 		this.#keepsWorkers = keepsWorkers;
 		this.#scratch = makeScratch([tmpdir(), cache]);
 		this.#reaper = new Reaper(this.#scratch);
+		// A setup may exit before any test has run, and so before there is a reaper.
+		process.once('exit', this.#removeScratch);
 		// tinypool takes no other word for which Node to start.
 		if (node) process.execPath = node;
 	}
@@ -76,8 +79,9 @@ export class Pool {
 		clearInterval(this.#clock);
 		this.killAll('The run was ended.');
 		for (const lane of this.#lanes.splice(0)) lane.close();
+		process.off('exit', this.#removeScratch);
+		this.#removeScratch();
 		this.#reaper.close();
-		rmSync(this.#scratch, { recursive: true, force: true });
 		process.execPath = this.#execPath;
 	}
 

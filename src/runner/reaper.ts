@@ -48,7 +48,7 @@ export class Reaper {
 	}
 
 	close(): void {
-		this.#shell?.stdin?.end('\n');
+		this.#shell?.kill('SIGKILL');
 		this.#closed = true;
 	}
 

@@ -1,5 +1,5 @@
 /** The flags that steer a run. */
-import { realpathSync, symlinkSync } from 'node:fs';
+import { readdirSync, realpathSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { Assert, test } from 'plain-tester';
 import { assertVerdict, createProject, script } from '../support/project.ts';
@@ -99,6 +99,13 @@ test.each([
 	]);
 	Assert.same(1, code);
 	Assert.contains(message, output);
+});
+
+test('a setup that exits leaves nothing in the temp directory', async () => {
+	const { tester, dir } = createProject({ 'setup.js': 'process.exit(0);', 'a.test.js': passing, 'tmp/kept': '' });
+	const tmp = join(dir, 'tmp');
+	Assert.same(1, (await tester(['--setup', 'setup.js'], { TMPDIR: tmp, TEMP: tmp })).code);
+	Assert.equal(['kept'], readdirSync(tmp));
 });
 
 test('--import runs anew before each file, and its hooks apply', () => {
