@@ -6,6 +6,12 @@ import { createProject } from '../support/project.ts';
 
 const major = Number.parseInt(process.versions.node, 10);
 
+const prototypeRow = (sample) => [
+	`the prototype of ${sample}`,
+	`typeof (${sample}).extra`,
+	`Object.getPrototypeOf(${sample}).extra = 1`,
+];
+
 // Each row is a name, an expression that observes some state, and statements that change it.
 const putBack = [
 	['a global', 'typeof globalThis.left', 'globalThis.left = 1'],
@@ -43,6 +49,32 @@ const putBack = [
 		"Object.defineProperty(globalThis, Symbol.for('graceful-fs.queue'), { get: () => [] })",
 	],
 	['a property on a function', 'typeof fs.readFile.extra', 'fs.readFile.extra = 1'],
+	[
+		'a symbol on a function',
+		"require('util').promisify(fs.readFile).name",
+		"fs.readFile[require('util').promisify.custom] = function fake() {}",
+	],
+	[
+		'a property on a guarded function',
+		"typeof require('stream').setDefaultHighWaterMark.extra",
+		"require('stream').setDefaultHighWaterMark.extra = 1",
+	],
+	...['webcrypto.getRandomValues', 'subtle.sign'].map((path) => [
+		`${path} of node:crypto`,
+		`require('crypto').${path}.name`,
+		`require('crypto').${path} = function fake() {}`,
+	]),
+	...[
+		'new Headers().keys()',
+		'new FormData().keys()',
+		'new ReadableStream().values()',
+		"fs.statSync('.', { bigint: true })",
+		"fs.statfsSync('.')",
+		"require('async_hooks').createHook({})",
+		"require('crypto').createSecretKey('key', 'utf8')",
+		"require('diagnostics_channel').tracingChannel('c')",
+		"require('perf_hooks').createHistogram()",
+	].map(prototypeRow),
 	[
 		'a getter for the same value',
 		"'get' in Object.getOwnPropertyDescriptor(Math, 'max')",
@@ -190,6 +222,12 @@ const withoutCoreModules = [
 	['a lazy global', 'Blob.extra', 'Blob.extra = 1'],
 	['the report', 'process.report.extra', 'process.report.extra = 1'],
 	['a timer function', 'setTimeout.extra', 'setTimeout.extra = 1'],
+	...[
+		'new URLSearchParams().keys()',
+		'((site) => { Error.prepareStackTrace = (_, sites) => sites[0]; site = new Error().stack; delete Error.prepareStackTrace; return site; })()',
+		'(() => { try { structuredClone(() => {}); } catch (error) { return error; } })()',
+		...(major < 22 ? [] : ['[].keys().map(String)', 'Iterator.from({ next() {} })']),
+	].map(prototypeRow),
 ];
 
 const retiring = [

@@ -7,6 +7,7 @@ import { watchInternalLoads } from './fakes.ts';
 import { resetFetch, watchingGlobals } from './fetch.ts';
 import { guardGlobals, readLazily } from './globals.ts';
 import { cancelTimers, openHandle, watchHandles } from './handles.ts';
+import { watchGlobalsHiddenPrototypes } from './hidden-prototypes.ts';
 import { restoreListeners, watchEmitter } from './listeners.ts';
 import { restoreProcess, watchProcess } from './process-state.ts';
 import { endGlobals, ignore, isWatching, lazyAccess, restoreProperties, stopWatching, watch } from './properties.ts';
@@ -33,8 +34,7 @@ export function takeBaseline(): void {
 	guardCoreModules(() => {
 		watchingGlobals(() => watch(globalThis, 'globalThis'));
 		watch(FinalizationRegistry.prototype, 'FinalizationRegistry.prototype', true);
-		for (const sample of hiddenIntrinsics())
-			watch(Object.getPrototypeOf(sample), sample[Symbol.toStringTag] ?? '', true);
+		watchGlobalsHiddenPrototypes();
 		endGlobals({ module: Module, process, Buffer, 'process.env': Object.getPrototypeOf(process.env) });
 	});
 	watchProcess();
@@ -70,10 +70,4 @@ async function cleanUp(): Promise<string | undefined> {
 	// The peak is the quicker one to ask for.
 	const isLarge = resourceUsage().maxRSS * 1024 > memoryLimit && rss() > memoryLimit;
 	return isLarge ? `the worker has grown past ${memoryLimit / 2 ** 20} MB` : undefined;
-}
-
-/** Returns a value for each built-in prototype that no global leads to. */
-function hiddenIntrinsics(): { [Symbol.toStringTag]?: string }[] {
-	const iterators = [[], '', new Map(), new Set()].map((iterable) => iterable[Symbol.iterator]());
-	return [...iterators, ''.matchAll(/./g), function* () {}, async () => {}, async function* () {}] as object[];
 }

@@ -2,6 +2,7 @@
 import { isBuiltin } from 'node:module';
 import { intercept, reach, retire } from './doubts.ts';
 import { noteCoreModule, withOriginals } from './fakes.ts';
+import { watchHiddenPrototypes } from './hidden-prototypes.ts';
 import { guardHiddenState } from './hidden-state.ts';
 import { canWatch, watch } from './properties.ts';
 
@@ -56,4 +57,5 @@ function adopt(names: string[], watchFirst?: () => void): void {
 	}
 	watchFirst?.();
 	for (const name of fresh) watch(adopted.get(name), name);
+	for (const name of fresh) watchHiddenPrototypes(`node:${name}`, adopted.get(name));
 }

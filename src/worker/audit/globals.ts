@@ -4,6 +4,7 @@ import { loadCoreModule } from './core-modules.ts';
 import { intercept, retire, undoLater } from './doubts.ts';
 import { withOriginals } from './fakes.ts';
 import { beforeFetch, fetchGlobals, usingFetch } from './fetch.ts';
+import { watchHiddenPrototypes } from './hidden-prototypes.ts';
 import { watch } from './properties.ts';
 
 /** Getters that make something lasting. */
@@ -52,7 +53,8 @@ export function readLazily(name: string, read: () => unknown): unknown {
 	const gateway = gateways[name];
 	if (typeof gateway === 'string') loadCoreModule(gateway);
 	if (!isFirst) return value;
-	if (/^crypto(\.webcrypto)?$/.test(name)) watch(Reflect.get(value as object, 'subtle'), 'crypto.subtle');
+	if (name === 'crypto') watch(Reflect.get(value as object, 'subtle'), 'crypto.subtle');
+	watchHiddenPrototypes(name, value);
 	const family = [...families, webFamily].find((pattern) => !name.includes('.') && pattern.test(name));
 	// Streams do not lead back to `fetch`, which is slow to load.
 	const isKin = (key: string): boolean => !!family?.test(key) && (fetchGlobals.test(name) || !fetchGlobals.test(key));

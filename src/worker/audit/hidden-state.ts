@@ -3,6 +3,7 @@ import { isOwnWork } from '../../loader/own-work.ts';
 import { restartIn } from '../restart.ts';
 import { noteFlagChange } from '../tuning.ts';
 import { intercept, retire, undoLater } from './doubts.ts';
+import { withOriginals } from './fakes.ts';
 import { watchEmitter } from './listeners.ts';
 import { ignore, watch } from './properties.ts';
 
@@ -44,6 +45,15 @@ const guards: Guards = {
 		intercept(AsyncLocalStorage.prototype, '_enable', (storage: InstanceType<typeof AsyncLocalStorage>) =>
 			undoLater(() => storage.disable()),
 		);
+	},
+	crypto(crypto: typeof import('node:crypto')) {
+		// These getters cannot be wrapped.
+		const keys = ['webcrypto', 'subtle', 'getRandomValues'] as const;
+		for (const key of keys)
+			watch(
+				withOriginals(() => crypto[key]),
+				`crypto.${key}`,
+			);
 	},
 	fs(fs: typeof import('node:fs')) {
 		intercept(fs, 'watch', retireIfWeak('fs.watch', 'persistent'));

@@ -7,6 +7,7 @@ import {
 	isInternal,
 	pathOf,
 	type Restorer,
+	removeEnumerable,
 	restore,
 	restorerOf,
 	runAll,
@@ -20,7 +21,7 @@ interface Tier {
 	bareFunctions: object[];
 }
 
-const { ownKeys, getOwnPropertyDescriptor, defineProperty, deleteProperty, apply } = Reflect;
+const { ownKeys, getOwnPropertyDescriptor, defineProperty, apply } = Reflect;
 const { getPrototypeOf, isExtensible } = Reflect;
 
 const seen = new WeakMap<object, Tier>();
@@ -48,7 +49,9 @@ export const lazyAccess: {
 intercepted.note = (holder, name) => {
 	const snapshot = byObject.get(holder);
 	const index = snapshot?.keys.indexOf(name) ?? -1;
-	if (snapshot && index >= 0) snapshot.descriptors[index] = getOwnPropertyDescriptor(holder, name);
+	if (!snapshot || index < 0) return;
+	snapshot.descriptors[index] = getOwnPropertyDescriptor(holder, name);
+	watch(snapshot.descriptors[index]?.value, pathOf(snapshot.name, name));
 };
 
 /** Leaves an object out, because it changes by itself or has a check of its own. */
@@ -146,11 +149,7 @@ function restoreTier({ snapshots, bareFunctions }: Tier): string | undefined {
 		const stuck = restore(snapshots[index] as Snapshot);
 		if (stuck) return stuck;
 	}
-	for (let index = 0; index < bareFunctions.length; index++) {
-		const method = bareFunctions[index] as { name: string };
-		for (const key in method) if (!deleteProperty(method, key)) return `${method.name}.${key}`;
-	}
-	return undefined;
+	return removeEnumerable(bareFunctions);
 }
 
 /** Returns the functions of an object that are not the original ones at this moment, each with its original. */

@@ -18,7 +18,7 @@ export type Restorer = () => string | undefined;
 
 const { ownKeys, getOwnPropertyDescriptor, defineProperty, deleteProperty } = Reflect;
 const { getPrototypeOf, setPrototypeOf, isExtensible } = Reflect;
-const { is } = Object;
+const { is, assign } = Object;
 
 /** Puts back what has changed, and returns the name of the first thing that cannot be. */
 export function restore(snapshot: Snapshot): string | undefined {
@@ -52,6 +52,20 @@ function removeAdded(snapshot: Snapshot, current: PropertyKey[]): string | undef
 	snapshot.descriptors = [];
 	for (let index = 0; index < snapshot.keys.length; index++) {
 		snapshot.descriptors[index] = descriptors[known[snapshot.keys[index] as PropertyKey] ?? -1];
+	}
+	return undefined;
+}
+
+/** Removes what was assigned to functions that had no properties, and returns the name of what cannot be removed. */
+export function removeEnumerable(methods: object[]): string | undefined {
+	// One call looks at them all, and unlike `for…in` it sees symbols.
+	const added = ownKeys(assign({ __proto__: null }, ...methods));
+	for (let index = 0; added.length && index < methods.length; index++) {
+		const method = methods[index] as { name: string };
+		for (const key of added) {
+			if (getOwnPropertyDescriptor(method, key)?.enumerable && !deleteProperty(method, key))
+				return pathOf(method.name, key);
+		}
 	}
 	return undefined;
 }
