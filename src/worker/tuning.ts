@@ -30,7 +30,7 @@ const collectAlone = '--no-parallel-scavenge';
  * would take a quarter of all CPU time. A loop that is really hot still gets optimised, some milliseconds later.
  */
 const optimiseLater = isModern
-	? '--invocation-count-for-turbofan=60000 --invocation-count-for-maglev=8000'
+	? '--invocation-count-for-turbofan=60000 --invocation-count-for-maglev=30000'
 	: '--ticks-before-optimization=100 --max-bytecode-size-for-early-opt=0';
 
 export function tuneForManyFiles(): void {

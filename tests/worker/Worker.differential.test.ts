@@ -163,6 +163,8 @@ const esm = {
 };
 
 const commonjs = {
+	'every getter':
+		'for (const holder of [globalThis, process]) for (const key of Object.getOwnPropertyNames(holder).sort()) if (!/^(emit$|_eventsCount|_preload|_send|_handleQueue|_pendingMessage|_disconnect)|Storage$/.test(key)) log(key, typeof holder[key]);',
 	'a closed stdin': "require('fs').closeSync(0); log('done');",
 	'a changed wrapper': "module.constructor.wrapper[0] += 'exports.added = 1;'; log(require('./legacy.cjs').added);",
 	'the order of ticks and promises': order,

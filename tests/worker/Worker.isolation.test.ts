@@ -1,8 +1,9 @@
 /**
  * Whatever one file leaves in the process, the next file does not see.
  */
+import { builtinModules } from 'node:module';
 import { Assert, setUpAll, test } from 'plain-tester';
-import { createProject } from '../support/project.ts';
+import { createProject, script } from '../support/project.ts';
 
 const major = Number.parseInt(process.versions.node, 10);
 
@@ -11,6 +12,8 @@ const prototypeRow = (sample) => [
 	`typeof (${sample}).extra`,
 	`Object.getPrototypeOf(${sample}).extra = 1`,
 ];
+
+const timeZone = ['the time zone', 'new Date(2020, 0)', "process.env.TZ = 'Asia/Kathmandu'"];
 
 // Each row is a name, an expression that observes some state, and statements that change it.
 const putBack = [
@@ -169,6 +172,20 @@ const putBack = [
 	['a signal listener', "process.listenerCount('SIGINT')", "process.on('SIGINT', () => {})"],
 	['an error handler', "process.listenerCount('uncaughtException')", "process.once('uncaughtException', () => {})"],
 	['a listener on stdout', "process.stdout.listenerCount('resize')", "process.stdout.on('resize', () => {})"],
+	['a listener on stdin', "process.stdin.listenerCount('left')", "process.stdin.on('left', () => {})"],
+	['a pretended terminal for input', "(await import('node:process')).stdin.isTTY", 'process.stdin.isTTY = true'],
+	[
+		'the flags that Node allows',
+		'process.allowedNodeEnvironmentFlags.size',
+		'process.allowedNodeEnvironmentFlags = new Set()',
+	],
+	['a console group', "printed(() => console.log('x'))", 'console.group(); console.groupCollapsed()'],
+	[
+		"reflect-metadata's registry",
+		"[Reflect.ownKeys(Reflect).map(String), Object.getOwnPropertyDescriptor(globalThis, 'Reflect').enumerable]",
+		"Reflect.getMetadata = () => {}; Object.defineProperty(Reflect, Symbol.for('registry'), { value: {} })",
+	],
+	['the copy of Reflect', 'Reflect.has.name', 'Reflect.has = function fake() {}'],
 	['a pretended terminal', 'process.stdout.isTTY', 'process.stdout.isTTY = true'],
 	['a faked stream', 'process.stderr.write.name', 'process.stderr.write = function fake() {}'],
 	['a require extension', "typeof require.extensions['.txt']", "require.extensions['.txt'] = () => {}"],
@@ -195,13 +212,23 @@ const putBack = [
 		"require('async_hooks').createHook({ init: () => globalThis.onTick?.() }).enable()",
 	],
 	['a promise hook', 'await ticks()', "require('v8').promiseHooks.onInit(() => globalThis.onTick?.())"],
+	[
+		'a message port',
+		"await ticks(() => { const channel = new BroadcastChannel('c'); channel.postMessage(1); channel.close(); })",
+		"const channel = new BroadcastChannel('c'); channel.onmessage = () => globalThis.onTick?.(); channel.unref()",
+	],
+	[
+		'the close that graceful-fs replaces',
+		'fs.closeSync.name',
+		"const { closeSync } = fs; fs.closeSync = function own(fd) { closeSync(fd); }; await fs.promises.rm('none', { recursive: true, force: true })",
+	],
 	['performance marks', "performance.getEntriesByType('mark').length", "performance.mark('left')"],
 	[
 		'a performance observer',
 		"await ticks(() => performance.mark('m'))",
 		"new PerformanceObserver(() => globalThis.onTick?.()).observe({ type: 'mark' })",
 	],
-	...(process.platform === 'win32' ? [] : [['the umask', 'process.umask()', 'process.umask(0o123)']]),
+	...(process.platform === 'win32' ? [] : [['the umask', 'process.umask()', 'process.umask(0o123)'], timeZone]),
 ];
 
 // These files ask for no core module, and so get the shorter audit.
@@ -239,10 +266,13 @@ const retiring = [
 	['a fixed global', 'typeof globalThis.left', "Object.defineProperty(globalThis, 'left', { value: 1 })"],
 	['a frozen prototype', 'Object.isFrozen(Map.prototype)', 'Object.freeze(Map.prototype)'],
 	['a global let', 'typeof lexical', "require('vm').runInThisContext('let lexical = 1')"],
-	['the time zone', 'new Date(2020, 0).getTimezoneOffset()', "process.env.TZ = 'Asia/Kathmandu'"],
-	['a console group', "printed(() => console.log('x'))", 'console.group()'],
+	...(process.platform === 'win32' ? [timeZone] : []),
 	['a corked stream', 'process.stderr.writableCorked', 'process.stderr.cork()'],
-	['stdin', "process.stdin.listenerCount('left')", "process.stdin.on('left', () => {})"],
+	['a stdin that was read', 'process.stdin.readableEnded', 'for await (const _ of process.stdin);'],
+	['a stdin that was read once', 'process.stdin.readable', 'process.stdin.read(); await ticks()'],
+	['a paused stdin', 'process.stdin.isPaused()', 'process.stdin.pause()'],
+	['input that was put back', 'process.stdin.readableLength', "process.stdin.unshift('left')"],
+	['the encoding of stdin', 'process.stdin.readableEncoding', "process.stdin.setEncoding('hex')"],
 	["Node's warning listener", "process.listenerCount('warning')", "process.removeAllListeners('warning')"],
 	['a warning given once', 'await warnings(() => new Buffer(1))', ''],
 	[
@@ -285,9 +315,9 @@ const retiring = [
 		"require('timers/promises').setTimeout(50, 0, { ref: false }).then(() => globalThis.onTick?.())",
 	],
 	[
-		'a message port',
-		"await ticks(() => { const channel = new BroadcastChannel('c'); channel.postMessage(1); channel.close(); })",
-		"const channel = new BroadcastChannel('c'); channel.onmessage = () => globalThis.onTick?.(); channel.unref()",
+		'a message port that waits to be closed',
+		'typeof globalThis.left',
+		"new MessageChannel().port1.on('close', () => globalThis.onTick?.()); globalThis.left = 1",
 	],
 	[
 		'a file watcher',
@@ -311,7 +341,10 @@ const retiring = [
 	],
 	...(major < 22
 		? []
-		: [['a finalizer', 'typeof globalThis.left', 'process.finalization.register({}, () => {}); globalThis.left = 1']]),
+		: [
+				['a finalizer', 'typeof globalThis.left', 'process.finalization.register({}, () => {}); globalThis.left = 1'],
+				['the compile cache', 'typeof Module.getCompileCacheDir()', "Module.enableCompileCache('compiled')"],
+			]),
 ];
 
 const prelude = `
@@ -390,6 +423,31 @@ test.each(retiring.map((row) => [row[0], row]))('%s retires the worker', (_name,
 	const [first, second] = observations(row);
 	Assert.type('string', first.retired);
 	Assert.notSame(first.pid, second.pid);
+});
+
+test('merely importing a core module and reading its exports retires no worker', async () => {
+	const special = /^(_|node:|cluster|domain|punycode|repl|sys|trace_events|wasi)/;
+	const names = builtinModules.filter((name) => !special.test(name));
+	const files = names.flatMap((name) => [
+		[`${name}.test.js`, `import * as all from 'node:${name}'; ({ ...all });`],
+		[`${name}.test.cjs`, `({ ...require('${name}') });`],
+	]);
+	const { stdout } = await createProject(Object.fromEntries(files)).tester(['-j', '1', '-o', 'json']);
+	const { summary, workers } = JSON.parse(stdout);
+	Assert.same(files.length, summary.passed);
+	Assert.equal([], workers.reasons);
+});
+
+test('a dispatcher from a copy of undici serves its own file, and fetch in the next', async () => {
+	const dispatcher = "globalThis[Symbol.for('undici.globalDispatcher.1')]";
+	const own = `const own = (${dispatcher} = {}); new Response(); Assert.same(own, ${dispatcher});`;
+	const project = createProject({
+		'a.test.js': script(own),
+		'b.test.js': script(`new Response(); Assert.type('function', ${dispatcher}.dispatch);`),
+	});
+	const { summary, workers } = JSON.parse((await project.tester(['-j', '1', '-o', 'json'])).stdout);
+	Assert.same(2, summary.passed);
+	Assert.equal([], workers.reasons);
 });
 
 test('a core module that is first reached while a built-in is broken does not keep a fake', async () => {

@@ -4,6 +4,8 @@ import { replacedMethods } from './properties.ts';
 
 const { getOwnPropertyDescriptor, defineProperty, deleteProperty } = Reflect;
 const coreModules = new Map<string, object>();
+/** graceful-fs always replaces these, and the internals that load within a call look them up at each use. */
+const neverCopied = new Set<PropertyKey>(['close', 'closeSync']);
 
 export function noteCoreModule(name: string, exports: object): void {
 	// Internals look these two up at each use.
@@ -36,7 +38,7 @@ export function watchInternalLoads(): void {
 	const set = (target: object, key: string, entry: unknown, receiver: object): boolean => {
 		const family = /^NativeModule internal\/(\w+)\//.exec(String(entry))?.[1] ?? '';
 		for (const name of reach.usedCoreModules ? [family, 'timers'] : []) {
-			const [fake] = replacedMethods(coreModules.get(name) ?? {});
+			const fake = replacedMethods(coreModules.get(name) ?? {}).find(([method]) => !neverCopied.has(method));
 			if (fake) retire(`a part of Node loaded while ${name}.${String(fake[0])} was replaced`);
 		}
 		return Reflect.set(target, key, entry, receiver);

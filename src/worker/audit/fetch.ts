@@ -7,6 +7,7 @@ interface Dispatcher {
 
 const globals = globalThis as unknown as Record<symbol, Dispatcher | undefined>;
 const { moduleLoadList } = process as unknown as { moduleLoadList: string[] };
+const undiciEntry = 'NativeModule internal/deps/undici/undici';
 const dispatcherKeys = (): symbol[] => Object.getOwnPropertySymbols(globalThis).filter(isDispatcherKey);
 
 /** The class of Node's own dispatcher, and the keys under which Node put the first one. */
@@ -22,6 +23,7 @@ export const fetchGlobals: RegExp =
 /** Gives the file a dispatcher of its own at the moment when a new process would get one. */
 export function usingFetch<Value>(loadUndici: () => Value): Value {
 	const hadNone = dispatcherKeys().every((key) => globals[key] === undefined);
+	if (!hadNone && !builtIn && !moduleLoadList.includes(undiciEntry)) return loadBesideOther(loadUndici);
 	const value = loadUndici();
 	if (!hadNone || (builtIn && dispatcherKeys().some((key) => globals[key]))) return value;
 	if (builtIn) {
@@ -36,6 +38,17 @@ export function usingFetch<Value>(loadUndici: () => Value): Value {
 		}
 	}
 	return value;
+}
+
+/** Node would adopt the dispatcher that a copy of undici has made, and never show the class of its own. */
+function loadBesideOther<Value>(loadUndici: () => Value): Value {
+	const others = dispatcherKeys().map((key) => [key, globals[key]] as const);
+	if (!others.every(([key]) => Reflect.set(globalThis, key, undefined))) return loadUndici();
+	try {
+		return usingFetch(loadUndici);
+	} finally {
+		for (const [key, other] of others) globals[key] = other ?? globals[key];
+	}
 }
 
 /** From Node 22 on, merely looking at the globals loads undici. Each file must then start with a dispatcher. */
@@ -61,7 +74,7 @@ export function resetFetch(): boolean {
 	fetched = false;
 	const keys = dispatcherKeys();
 	if (!keys.length) return true;
-	const known = builtIn !== undefined || !moduleLoadList.includes('NativeModule internal/deps/undici/undici');
+	const known = builtIn !== undefined || !moduleLoadList.includes(undiciEntry);
 	const cleared = keys.every((key) => Reflect.set(globalThis, key, undefined));
 	if (isEager) usingFetch(() => {});
 	return cleared && known;

@@ -5,10 +5,11 @@ import { intercept, retire, undoLater } from './doubts.ts';
 import { withOriginals } from './fakes.ts';
 import { beforeFetch, fetchGlobals, usingFetch } from './fetch.ts';
 import { watchHiddenPrototypes } from './hidden-prototypes.ts';
+import { watchInput } from './process-state.ts';
 import { watch } from './properties.ts';
 
 /** Getters that make something lasting. */
-const irreversibleGetters = /^(process\.(stdin|finalization)|localStorage|sessionStorage|\w+\.locks)$/;
+const irreversibleGetters = /^(localStorage|sessionStorage|\w+\.locks)$/;
 
 /** Getters that lead into another core module. */
 const gateways: Record<string, string | undefined> = {
@@ -54,6 +55,7 @@ export function readLazily(name: string, read: () => unknown): unknown {
 	if (typeof gateway === 'string') loadCoreModule(gateway);
 	if (!isFirst) return value;
 	if (name === 'crypto') watch(Reflect.get(value as object, 'subtle'), 'crypto.subtle');
+	if (name === 'process.stdin') watchInput(value as NodeJS.ReadStream);
 	watchHiddenPrototypes(name, value);
 	const family = [...families, webFamily].find((pattern) => !name.includes('.') && pattern.test(name));
 	// Streams do not lead back to `fetch`, which is slow to load.

@@ -1,4 +1,5 @@
 // Timers and handles that a file leaves behind. They are unreferenced, or its event loop would not have drained.
+import { getEventListeners } from 'node:events';
 import timers from 'node:timers';
 import { isOwnWork } from '../../loader/own-work.ts';
 import { intercept } from './doubts.ts';
@@ -39,6 +40,11 @@ export function watchHandles(): void {
 	ownHandles = new Set(_getActiveHandles());
 }
 
+/** Lets a handle stay open from file to file. */
+export function keepHandle(owner: object): void {
+	ownHandles.add(owner);
+}
+
 /** The pool's channel is unreferenced by the worker itself. */
 export function forgetHandles(): void {
 	weakHandles.clear();
@@ -54,6 +60,7 @@ export function cancelTimers(): void {
 
 /** Returns the kind of a handle that is still open, after giving those that are closing the time to do so. */
 export async function openHandle(): Promise<string | undefined> {
+	closePorts();
 	for (let turns = 3; ; turns--) {
 		// A closed handle ignores this.
 		for (const handle of weakHandles) handle.ref();
@@ -62,6 +69,13 @@ export async function openHandle(): Promise<string | undefined> {
 		if (!turns) return open.constructor.name;
 		await new Promise((resolve) => setImmediate(resolve));
 	}
+}
+
+/** Closing a port runs none of the file's code, unless that listens for it. */
+function closePorts(): void {
+	const ports = [...weakHandles].filter((handle) => handle instanceof MessagePort);
+	if (ports.some((port) => getEventListeners(port, 'close').length)) return;
+	for (const port of ports) MessagePort.prototype.close.call(port);
 }
 
 /** All of `fetch`'s time limits hang on one timer, which it never makes anew. */

@@ -13,14 +13,13 @@ const irreversible: Record<string, string> = {
 		'dlopen binding setuid setgid seteuid setegid setgroups initgroups setSourceMapsEnabled openStdin ' +
 		'setUncaughtExceptionCaptureCallback addUncaughtExceptionCaptureCallback ' +
 		'stdout.setDefaultEncoding stderr.setDefaultEncoding stdout.setEncoding stderr.setEncoding',
-	console: 'group groupCollapsed',
 	crypto: 'setFips setEngine',
 	diagnostics_channel: 'subscribe Channel.prototype.subscribe Channel.prototype.bindStore',
 	dns: 'setServers setDefaultResultOrder',
 	'dns/promises': 'setServers setDefaultResultOrder',
 	http: 'setMaxIdleHTTPParsers setGlobalProxyFromEnv',
 	inspector: 'open',
-	module: '_initPaths setSourceMapsSupport',
+	module: '_initPaths setSourceMapsSupport enableCompileCache',
 	net: 'setDefaultAutoSelectFamily setDefaultAutoSelectFamilyAttemptTimeout',
 	os: 'setPriority',
 	perf_hooks: 'monitorEventLoopDelay performance.addEventListener performance.setResourceTimingBufferSize',
@@ -45,6 +44,11 @@ const guards: Guards = {
 		intercept(AsyncLocalStorage.prototype, '_enable', (storage: InstanceType<typeof AsyncLocalStorage>) =>
 			undoLater(() => storage.disable()),
 		);
+	},
+	console(console: Console) {
+		const { groupEnd } = console;
+		// Ending a group that has been ended does nothing.
+		for (const name of ['group', 'groupCollapsed']) intercept(console, name, () => undoLater(() => groupEnd()));
 	},
 	crypto(crypto: typeof import('node:crypto')) {
 		// These getters cannot be wrapped.

@@ -1,10 +1,12 @@
 // State that the operating system keeps for the process.
 import fs from 'node:fs';
+import { keepHandle } from './handles.ts';
+import { watchEmitter } from './listeners.ts';
 import { watchSetting } from './properties.ts';
 import { type Restorer, restorerOf, runAll } from './snapshot.ts';
 
 const { openSync, closeSync } = fs;
-const { env, cwd, chdir, umask, stdout, stderr } = process;
+const { env, cwd, chdir, umask, platform, stdout, stderr } = process;
 /** A file may leak descriptors as any script may, but they must not add up to the system's limit. */
 const descriptorLimit = 128;
 
@@ -36,6 +38,19 @@ export function watchProcess(): void {
 	}
 }
 
+/** Merely importing `node:process` makes the stream, which can serve the next file as long as nobody has read it. */
+export function watchInput(stdin: NodeJS.ReadStream): void {
+	const isUnread = (): boolean =>
+		stdin.readable &&
+		stdin.readableFlowing === null &&
+		stdin.readableEncoding === null &&
+		!stdin.readableLength &&
+		!stdin.readableDidRead;
+	keepHandle(stdin);
+	watchEmitter(stdin, 'process.stdin');
+	watchSetting(isUnread, () => {}, 'process.stdin');
+}
+
 /** Returns the name of what could not be put back. */
 export function restoreProcess(): string | undefined {
 	return runAll(restorers);
@@ -45,8 +60,8 @@ function restoreEnvironment(): string | undefined {
 	const movedZone = env.TZ !== variables.TZ;
 	for (const name of Object.getOwnPropertyNames(env)) if (!Object.hasOwn(variables, name)) delete env[name];
 	for (const name in variables) if (env[name] !== variables[name]) env[name] = variables[name];
-	// Without a TZ to go back to, Node may not find the system's zone again.
-	return movedZone && !variables.TZ ? 'the time zone' : undefined;
+	// Without a TZ to go back to, Node on Windows may not find the system's zone again.
+	return movedZone && !variables.TZ && platform === 'win32' ? 'the time zone' : undefined;
 }
 
 function hasSpareDescriptors(): boolean {

@@ -2,6 +2,7 @@
 import { types } from 'node:util';
 import { intercepted, reach, retire, undoLater } from './doubts.ts';
 import {
+	copyOf,
 	hasItsValues,
 	isHandledElsewhere,
 	isInternal,
@@ -146,10 +147,22 @@ export function restoreProperties(): string | undefined {
 
 function restoreTier({ snapshots, bareFunctions }: Tier): string | undefined {
 	for (let index = 0; index < snapshots.length; index++) {
-		const stuck = restore(snapshots[index] as Snapshot);
-		if (stuck) return stuck;
+		const snapshot = snapshots[index] as Snapshot;
+		const stuck = restore(snapshot);
+		if (stuck && snapshot.name !== 'Reflect') return stuck;
+		if (stuck) renewReflect(snapshot);
 	}
 	return removeEnumerable(bareFunctions);
+}
+
+/** reflect-metadata fixes a property to `Reflect`. Only the global leads to that object, so a copy can stand in for it. */
+function renewReflect(snapshot: Snapshot): void {
+	const copy = copyOf(snapshot);
+	snapshot.object = copy;
+	seen.set(copy, global);
+	byObject.set(copy, snapshot);
+	defineProperty(globalThis, 'Reflect', { value: copy });
+	intercepted.note(globalThis, 'Reflect');
 }
 
 /** Returns the functions of an object that are not the original ones at this moment, each with its original. */
@@ -184,10 +197,21 @@ function watchAccessor(
 			);
 		return original;
 	}
+	let undoSet: (() => void) | undefined;
+	/** A lazy getter may store its value through its own setter. */
+	let isReading = false;
+	const read = (receiver: unknown): unknown => {
+		isReading = true;
+		try {
+			return apply(get, receiver, []);
+		} finally {
+			isReading = false;
+		}
+	};
 	const wrapped: PropertyDescriptor = {
 		...original,
 		get(this: unknown): unknown {
-			const value = lazyAccess.run(path, () => apply(get, this, []));
+			const value = lazyAccess.run(path, () => read(this));
 			if (this === object) watch(value, path);
 			const home = seen.get(value as object);
 			if (home === behindProcess || value === process) reach.usedProcess = true;
@@ -197,7 +221,7 @@ function watchAccessor(
 		set:
 			set &&
 			function (this: unknown, value: unknown): void {
-				if (this === object && !undoSet) {
+				if (this === object && !undoSet && !isReading) {
 					const before = apply(wrapped.get as () => unknown, object, []);
 					undoSet = () => {
 						undoSet = undefined;
@@ -208,7 +232,6 @@ function watchAccessor(
 				apply(set, this, [value]);
 			},
 	};
-	let undoSet: (() => void) | undefined;
 	defineProperty(object, key, wrapped);
 	return wrapped;
 }

@@ -56,6 +56,16 @@ function removeAdded(snapshot: Snapshot, current: PropertyKey[]): string | undef
 	return undefined;
 }
 
+/** Makes a plain object that is as the remembered one was. */
+export function copyOf({ object, keys, descriptors }: Snapshot): object {
+	const copy = {};
+	for (let index = 0; index < keys.length; index++) {
+		const key = keys[index] as PropertyKey;
+		defineProperty(copy, key, descriptors[index] ?? (getOwnPropertyDescriptor(object, key) as PropertyDescriptor));
+	}
+	return copy;
+}
+
 /** Removes what was assigned to functions that had no properties, and returns the name of what cannot be removed. */
 export function removeEnumerable(methods: object[]): string | undefined {
 	// One call looks at them all, and unlike `for…in` it sees symbols.
