@@ -60,9 +60,9 @@ async function cleanUp(): Promise<string | undefined> {
 	cancelTimers();
 	processInternals._exiting = false;
 	undoAll();
+	reach.usedProcess ||= !processHasGetter;
 	const changed = restoreProperties() ?? restoreListeners() ?? (reach.usedProcess ? restoreProcess() : undefined);
-	reach.usedCoreModules = false;
-	reach.usedProcess = !processHasGetter;
+	reach.usedCoreModules = reach.usedProcess = false;
 	if (changed) return `it changed ${changed} for good`;
 	if (!resetFetch()) return 'it replaced the dispatcher of fetch';
 	const handle = await openHandle();

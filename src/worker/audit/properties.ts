@@ -1,6 +1,7 @@
 // Remembers the properties of all objects that test files share, and puts back what a file has changed.
 import { types } from 'node:util';
-import { intercepted, reach, retire, undoLater } from './doubts.ts';
+import { wrapAccessor } from './accessors.ts';
+import { intercepted, reach, retire } from './doubts.ts';
 import {
 	copyOf,
 	hasItsValues,
@@ -197,41 +198,14 @@ function watchAccessor(
 			);
 		return original;
 	}
-	let undoSet: (() => void) | undefined;
-	/** A lazy getter may store its value through its own setter. */
-	let isReading = false;
-	const read = (receiver: unknown): unknown => {
-		isReading = true;
-		try {
-			return apply(get, receiver, []);
-		} finally {
-			isReading = false;
-		}
-	};
-	const wrapped: PropertyDescriptor = {
-		...original,
-		get(this: unknown): unknown {
-			const value = lazyAccess.run(path, () => read(this));
-			if (this === object) watch(value, path);
-			const home = seen.get(value as object);
-			if (home === behindProcess || value === process) reach.usedProcess = true;
-			else if (home === onRequest) lazyAccess.beyondGlobals();
-			return value;
-		},
-		set:
-			set &&
-			function (this: unknown, value: unknown): void {
-				if (this === object && !undoSet && !isReading) {
-					const before = apply(wrapped.get as () => unknown, object, []);
-					undoSet = () => {
-						undoSet = undefined;
-						apply(set, object, [before]);
-					};
-					undoLater(undoSet);
-				}
-				apply(set, this, [value]);
-			},
-	};
+	const wrapped = wrapAccessor(object, original, (read, receiver) => {
+		const value = lazyAccess.run(path, read);
+		if (receiver === object) watch(value, path);
+		const home = seen.get(value as object);
+		if (home === behindProcess || value === process) reach.usedProcess = true;
+		else if (home === onRequest) lazyAccess.beyondGlobals();
+		return value;
+	});
 	defineProperty(object, key, wrapped);
 	return wrapped;
 }
