@@ -27,13 +27,15 @@ interface Instance {
 	code?: ModuleCode;
 	compiled?: Compiled;
 	direct?: DirectModule;
+	plan?: Plan;
 	real?: { module: VmModule; requests: Request[] };
 }
 
-/** Where a static import led for an earlier file. */
-interface Step {
-	target: Target;
-	module?: Pick<Instance, 'code' | 'compiled'>;
+/** How a module was linked for an earlier file. Only one that imports nothing but others with a plan has one. */
+interface Plan extends Pick<Instance, 'target' | 'code' | 'compiled'> {
+	wiring: Wiring;
+	run: Run;
+	dependencies: Plan[];
 }
 
 const { setImmediate } = timers;
@@ -125,8 +127,7 @@ export class Graph {
 			const { code } = instance;
 			if (code && !instance.direct && !instance.real) {
 				// A module further up a cycle is not direct yet, so all of that cycle becomes real.
-				const form = this.#isCovered ? null : code.form;
-				if (form) instance.direct = this.#directOf(code, visitAll(form.requests, instance));
+				if (!this.#isCovered) this.#makeDirect(instance, code, (requests) => visitAll(requests, instance));
 				if (!instance.direct) instance.real = code.asModule(!this.#isCovered);
 			}
 			const { direct, real } = instance;
@@ -142,30 +143,39 @@ export class Graph {
 		return root;
 	}
 
-	#directOf(code: ModuleCode, dependencies: Instance[]): DirectModule | undefined {
+	/** Leaves the instance as it is if it cannot run in function form. */
+	#makeDirect(instance: Instance, code: ModuleCode, visitAll: (requests: Request[]) => Instance[]): void {
+		const { bypass, substitutes } = this.state;
+		const isUsual = !bypass && !substitutes.size && code.target.path !== undefined;
+		const memo = isUsual ? untilRechecked(code, (): { plan?: Plan } => ({})) : undefined;
+		if ((memo?.plan && this.#follow(memo.plan)) || !code.form) return;
+
+		const dependencies = visitAll(code.form.requests);
 		const wirings = dependencies.map(({ direct }) => direct?.wiring);
-		const compiled = wirings.includes(undefined) ? undefined : code.asFunction(wirings as Wiring[]);
-		return compiled && new DirectModule(code.target.url, compiled.wiring, compiled.run, this.#directs);
+		const made = wirings.includes(undefined) ? undefined : code.asFunction(wirings as Wiring[]);
+		if (!made) return;
+		const { target, compiled } = instance;
+		instance.direct = new DirectModule(target.url, made.wiring, made.run, this.#directs);
+		const plans = dependencies.map(({ plan }) => plan);
+		if (!memo || plans.includes(undefined)) return;
+		instance.plan = memo.plan = { target, code, compiled, ...made, dependencies: plans as Plan[] };
+	}
+
+	/** Returns false if this file has linked a part of the plan differently, as it may while a module is mocked. */
+	#follow(plan: Plan): boolean {
+		const { target, code, compiled, wiring, run } = plan;
+		const instance = this.#instances.get(target.url) ?? { target, code, compiled };
+		if (instance.direct || instance.real || instance.code !== code) return instance.direct?.wiring === wiring;
+		for (const dependency of plan.dependencies) if (!this.#follow(dependency)) return false;
+		instance.direct = new DirectModule(target.url, wiring, run, this.#directs);
+		instance.plan = plan;
+		this.state.noteLoaded(target.url, compiled);
+		this.#instances.set(target.url, instance);
+		return true;
 	}
 
 	#dependency(request: Request, parent: Target, known?: Target): Instance {
-		const { bypass, substitutes } = this.state;
-		if (known || bypass || substitutes.size) return this.#instanceOf(this.#targetOf(request, parent, known));
-		const step = untilRechecked(request, (): Step => ({ target: this.#targetOf(request, parent) }));
-		if (!step.module || this.#instances.has(step.target.url)) {
-			const instance = this.#instanceOf(step.target);
-			if (instance.code?.target.path) step.module ??= { code: instance.code, compiled: instance.compiled };
-			return instance;
-		}
-		const {
-			target,
-			module: { code, compiled },
-		} = step;
-		const instance = { target, code, compiled };
-		this.#isUntouched = false;
-		this.state.noteLoaded(target.url, compiled);
-		this.#instances.set(target.url, instance);
-		return instance;
+		return this.#instanceOf(this.#targetOf(request, parent, known));
 	}
 
 	#targetOf({ specifier, attributes }: Request, parent: Target, known?: Target): Target {

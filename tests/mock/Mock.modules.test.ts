@@ -97,3 +97,20 @@ test('timers', () =>
 				Assert.same(real[1], Date);
 			});`),
 	));
+
+test('a module that was linked to a mock stays so for later importers, however an earlier file linked it', () => {
+	const plain = script("import { top } from './top.js'; Assert.same('real', top);");
+	// The third and later files of a worker share what they have learnt about linking.
+	const files = Object.fromEntries([...'abcdefh'].map((name) => [`${name}.test.js`, plain]));
+	return assertVerdict('pass', {
+		...files,
+		'bottom.js': "export const bottom = 'real';",
+		'middle.js': "import { bottom } from './bottom.js'; export const middle = bottom;",
+		'top.js': "import { middle } from './middle.js'; export const top = middle;",
+		'd.test.js': script(`test('mocked', async () => {
+				Mock.module('./bottom.js', { bottom: 'fake' });
+				Assert.same('fake', (await import('./middle.js')).middle);
+			});
+			test('restored', async () => Assert.same('fake', (await import('./top.js')).top));`),
+	});
+});
