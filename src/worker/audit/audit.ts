@@ -13,7 +13,7 @@ import { restoreProcess, watchProcess } from './process-state.ts';
 import { endGlobals, ignore, isWatching, lazyAccess, restoreProperties, stopWatching, watch } from './properties.ts';
 
 /** V8 frees few real modules, and tests leak too, so a worker is replaced before it grows large. */
-const memoryLimit = 230 * 2 ** 20;
+const memoryLimit = 256 * 2 ** 20;
 const { rss } = process.memoryUsage;
 const { resourceUsage } = process;
 const processHasGetter = Object.getOwnPropertyDescriptor(globalThis, 'process')?.get !== undefined;
