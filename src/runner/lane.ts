@@ -23,6 +23,13 @@ const workerFlags = [
 	preloadPath,
 	tapFlag,
 ];
+/**
+ * From Node 24 on, young objects may take four times the room, so garbage alone would bring a worker to its memory
+ * limit. Earlier versions have this size anyway, and the flag would void the code cache of their own modules.
+ */
+const limitsYoungHeap =
+	Number.parseInt(process.versions.node, 10) >= 24 && !/max[-_]semi[-_]space/.test(process.env.NODE_OPTIONS ?? '');
+const reusedWorkerFlags = limitsYoungHeap ? [...workerFlags, '--max-semi-space-size=16'] : workerFlags;
 
 export class Lane {
 	batch: Batch | undefined;
@@ -46,7 +53,7 @@ export class Lane {
 
 	/** Starts the worker, if it is not running yet. */
 	warm(): WorkerPool {
-		this.#pool ??= new WorkerPool(this.#envWith({}), workerFlags, (child) => this.#reaper.adopt(child));
+		this.#pool ??= new WorkerPool(this.#envWith({}), reusedWorkerFlags, (child) => this.#reaper.adopt(child));
 		return this.#pool;
 	}
 
