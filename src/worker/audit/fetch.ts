@@ -10,9 +10,16 @@ const { moduleLoadList } = process as unknown as { moduleLoadList: string[] };
 const undiciEntry = 'NativeModule internal/deps/undici/undici';
 const dispatcherKeys = (): symbol[] => Object.getOwnPropertySymbols(globalThis).filter(isDispatcherKey);
 
-/** The class of Node's own dispatcher, and the keys under which Node put the first one. */
-let builtIn: { Agent: new () => Dispatcher; keys: symbol[] } | undefined;
+/** How Node made its first dispatcher: the class, and for each key the class that wraps it there, if any. */
+interface Recipe {
+	Agent: new () => Dispatcher;
+	wrappers: Map<symbol, (new (agent: Dispatcher) => Dispatcher) | undefined>;
+}
+
+let builtIn: Recipe | undefined;
 let agent: Dispatcher | undefined;
+/** What the file was given under each key. */
+let given: [symbol, Dispatcher | undefined][] = [];
 let isEager = false;
 let fetched = false;
 
@@ -22,22 +29,31 @@ export const fetchGlobals: RegExp =
 
 /** Gives the file a dispatcher of its own at the moment when a new process would get one. */
 export function usingFetch<Value>(loadUndici: () => Value): Value {
-	const hadNone = dispatcherKeys().every((key) => globals[key] === undefined);
-	if (!hadNone && !builtIn && !moduleLoadList.includes(undiciEntry)) return loadBesideOther(loadUndici);
+	const hadOne = hasDispatcher();
+	if (hadOne && !builtIn && !moduleLoadList.includes(undiciEntry)) return loadBesideOther(loadUndici);
 	const value = loadUndici();
-	if (!hadNone || (builtIn && dispatcherKeys().some((key) => globals[key]))) return value;
+	if (hadOne || (builtIn && hasDispatcher())) return value;
 	if (builtIn) {
 		agent = new builtIn.Agent();
-		for (const key of builtIn.keys) globals[key] = agent;
-	} else {
-		const keys = dispatcherKeys().filter((key) => globals[key]);
-		const [first, ...others] = keys.map((key) => globals[key]);
-		if (first && others.every((other) => other === first)) {
-			builtIn = { Agent: first.constructor as new () => Dispatcher, keys };
-			agent = first;
-		}
-	}
+		for (const [key, Wrapper] of builtIn.wrappers) globals[key] = Wrapper ? new Wrapper(agent) : agent;
+	} else learnRecipe();
+	given = dispatcherKeys().map((key) => [key, globals[key]]);
 	return value;
+}
+
+/** From Node 26 on, the older key holds a wrapper for copies of undici, and `fetch` itself does not look there. */
+function hasDispatcher(): boolean {
+	return dispatcherKeys().some((key) => globals[key] && !builtIn?.wrappers.get(key));
+}
+
+function learnRecipe(): void {
+	const keys = dispatcherKeys().filter((key) => globals[key]);
+	const isWrapper = (key: symbol): boolean => globals[key]?.constructor.name === 'Dispatcher1Wrapper';
+	const [first, ...others] = keys.filter((key) => !isWrapper(key)).map((key) => globals[key]);
+	if (!first || others.some((other) => other !== first)) return;
+	const wrappers = new Map(keys.map((key) => [key, isWrapper(key) ? globals[key]?.constructor : undefined]));
+	builtIn = { Agent: first.constructor, wrappers } as Recipe;
+	agent = first;
 }
 
 /** Node would adopt the dispatcher that a copy of undici has made, and never show the class of its own. */
@@ -59,7 +75,7 @@ export function watchingGlobals(look: () => void): void {
 
 /** A copy of undici from node_modules makes its own dispatcher if it comes before any `fetch`. */
 export function beforeOwnUndici(): void {
-	if (isEager && !fetched) for (const key of builtIn?.keys ?? []) if (globals[key] === agent) globals[key] = undefined;
+	if (isEager && !fetched) for (const [key, value] of given) if (globals[key] === value) globals[key] = undefined;
 }
 
 export function beforeFetch(): void {
@@ -71,6 +87,7 @@ export function beforeFetch(): void {
 export function resetFetch(): boolean {
 	agent?.destroy().catch(() => {});
 	agent = undefined;
+	given = [];
 	fetched = false;
 	const keys = dispatcherKeys();
 	if (!keys.length) return true;
