@@ -450,6 +450,21 @@ test('a dispatcher from a copy of undici serves its own file, and fetch in the n
 	Assert.equal([], workers.reasons);
 });
 
+// Some later versions of fetch replace a null themselves.
+if (major === 20) {
+	test('a dispatcher that a file has set to null stays null', async () => {
+		const keys = "[1, 2].map((version) => Symbol.for('undici.globalDispatcher.' + version))";
+		const project = createProject({
+			'a.test.js': script('Assert.true(new Response().ok);'),
+			'b.test.js': script(
+				`const keys = ${keys}; for (const key of keys) globalThis[key] = null; new Response(); Assert.null(globalThis[keys[0]]);`,
+			),
+		});
+		Assert.same(0, (await project.node(['b.test.js'])).code);
+		Assert.same(0, (await project.tester(['-j', '1'])).code);
+	});
+}
+
 test('a core module that is first reached while a built-in is broken does not keep a fake', async () => {
 	const project = createProject({
 		'a.test.cjs': "Array.prototype.map = () => []; require('fs').readFileSync = () => 'fake';",

@@ -43,7 +43,7 @@ export function usingFetch<Value>(loadUndici: () => Value): Value {
 
 /** From Node 26 on, the older key holds a wrapper for copies of undici, and `fetch` itself does not look there. */
 function hasDispatcher(): boolean {
-	return dispatcherKeys().some((key) => globals[key] && !builtIn?.wrappers.get(key));
+	return dispatcherKeys().some((key) => globals[key] !== undefined && !builtIn?.wrappers.get(key));
 }
 
 function learnRecipe(): void {
