@@ -36,6 +36,8 @@ export interface Host {
 	onWarning?(values: unknown[]): void;
 	/** A reused worker's side of `keep()`. */
 	keep?<Value>(key: string, load: (require: (path: string) => unknown) => Value): Value;
+	/** A worker's side of `compileCached()`, which knows V8's flags and stores the code after the file. */
+	compile?(code: string, parameters: readonly string[], options: object): (...values: unknown[]) => unknown;
 	/** Stands in for `process.exit()` in a reused worker: emits `exit`, and then ends all that the file has left running. */
 	endFile?(): void;
 }

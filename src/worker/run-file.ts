@@ -10,6 +10,7 @@ import { startRecording } from '../host/recording.ts';
 import { restartIn } from '../host/restart.ts';
 import { openWindow } from '../host/window.ts';
 import { loaderKey } from '../loader/api.ts';
+import { storeBytecode } from '../loader/bytecode.ts';
 import { useCacheDirectory } from '../loader/cache.ts';
 import { internals } from '../loader/node/commonjs.ts';
 import { mapStacks } from '../loader/node/stack-mapping.ts';
@@ -23,14 +24,14 @@ import { withoutChanges } from './audit/pristine.ts';
 import { isWatching } from './audit/properties.ts';
 import { noteWarning } from './audit/warnings.ts';
 import { Life, watchForDrain, windDown } from './ending.ts';
-import { storeBytecode } from './modules/bytecode.ts';
 import { formatOf, Graph } from './modules/graph.ts';
 import { forgetTaken, keep } from './modules/kept-packages.ts';
 import { forgetLibrary, keepBundles, takeDialects } from './modules/library.ts';
-import { running } from './modules/module-code.ts';
+import { compileBody, running } from './modules/module-code.ts';
 import { startsSynchronously } from './modules/pace.ts';
 import { emptyRequireCache, hookRequire } from './modules/require.ts';
 import { dropSource, forgetChecks, sourceOf } from './modules/sources.ts';
+import { flagsChanged } from './tuning.ts';
 
 const { setImmediate } = timers;
 const { uptime } = process;
@@ -85,6 +86,7 @@ export async function runFile({ job, env, execArgv }: Task): Promise<void> {
 	const host = installHost(job, (message) => life.isOver || send(message));
 	host.onWarning = noteWarning;
 	host.keep = keep;
+	host.compile = compileBody;
 	if (isWatching) host.endFile = () => life.end(true);
 	endRecording = startRecording(host, graph.state);
 
@@ -110,7 +112,7 @@ export async function runFile({ job, env, execArgv }: Task): Promise<void> {
 
 function storeCode(): void {
 	keepCompiledCode();
-	storeBytecode();
+	storeBytecode(flagsChanged());
 }
 
 function retireWith(reason: string, code: number): void {

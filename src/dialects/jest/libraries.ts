@@ -2,11 +2,10 @@
 import fs from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
-import vm from 'node:vm';
 import { readFileSync } from '../../base/fs/files.ts';
 import { forEachFile } from '../../base/per-file.ts';
 import { commonjsParameters } from '../../loader/resolve/module-format.ts';
-import { compileInstalled } from '../modules/installed-code.ts';
+import { compileBody } from '../modules/module-function.ts';
 import { readKept, rewrite } from '../snapshots/text-file.ts';
 import { outsideTest } from './realm.ts';
 
@@ -14,7 +13,6 @@ import { outsideTest } from './realm.ts';
 const forNode = Symbol.for('jest-resolve-outside-vm-option');
 /** Only a failure or the writing of a snapshot needs these, and they are most of the time that loading takes. */
 const seldomUsed = /^(\.\/InlineSnapshots|@jest\/transform|jest-message-util|jest-diff|ci-info|[mp]ic(r)?omatch)$/;
-const { compileFunction } = vm;
 const { getBuiltinModule } = process;
 const { existsSync, mkdirSync, realpathSync, statSync, unlinkSync } = fs;
 /** The real graceful-fs would patch `fs` and `process` for good. Like it, this copy is out of reach of a test's spies. */
@@ -65,8 +63,7 @@ function run(path: string): unknown {
 function compileModule(path: string): (module: Module) => void {
 	const source = readFileSync(path, 'utf8');
 	const code = path.endsWith('.json') ? `module.exports = ${source}` : source;
-	const body =
-		compileInstalled(path, code, commonjsParameters) ?? compileFunction(code, commonjsParameters, { filename: path });
+	const body = compileBody(code, commonjsParameters, { filename: path });
 	const require = requireFrom(path);
 	return (module) => Reflect.apply(body, module.exports, [module.exports, require, module, path, dirname(path)]);
 }

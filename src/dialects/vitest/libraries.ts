@@ -1,13 +1,14 @@
 // Vitest's own published libraries. They hold state in closures, so a worker keeps their code and runs it for each file.
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import vm from 'node:vm';
 import { readBytes } from '../../base/fs/raw.ts';
 import { bundlePath, load } from '../../base/lazy.ts';
 import { withNodeGlobals } from '../../base/node-globals.ts';
 import { asOwnWork } from '../../base/own-work.ts';
-import { cached, cacheEntry } from '../../loader/cache.ts';
+import type { Body } from '../../loader/bytecode.ts';
+import { cached } from '../../loader/cache.ts';
 import { esbuildExecutable } from '../../loader/transform/esbuild.ts';
+import { compileBody } from '../modules/module-function.ts';
 import packages from './libraries.json' with { type: 'json' };
 
 /** What Vitest 3 and 4 have besides. */
@@ -32,12 +33,9 @@ export interface Installation {
 	/** The libraries of which a test that imports them gets the very instance that Vitest uses. */
 	shared: [specifier: string, library: keyof Libraries][];
 	instantiate(): Libraries;
-	/** Stores V8's code for the functions that have run. */
-	keepCode(): void;
 }
 
 const names = Object.values(packages);
-const { Script } = vm;
 const { parse } = JSON;
 const installations = new Map<string, Installation>();
 
@@ -58,7 +56,9 @@ function readInstallation(fromRoot: string, major: number): Installation {
 		return theirs && theirs === manifestOf(name, fromRoot) ? [[name, key]] : [];
 	});
 	const source = isInstalled ? bundleInstalled(manifest, `${text}`, first) : readBytes(bundlePath('vitest-libraries'));
-	return { version: first + second / 100, shared, ...compile(`${source}`, isInstalled ? manifest : '') };
+	// Under this name, stack traces count the frames as ours.
+	const run = compileBody(`${source}`, ['module', 'require'], { filename: bundlePath('vitest-libraries') });
+	return { version: first + second / 100, shared, instantiate: () => instantiate(run) };
 }
 
 function manifestOf(name: string, importer: string): string | undefined {
@@ -91,29 +91,14 @@ function bundleInstalled(manifest: string, text: string, major: number): string 
 	});
 }
 
-function compile(source: string, origin: string): Pick<Installation, 'instantiate' | 'keepCode'> {
-	// Under this name, stack traces count the frames as ours.
-	const filename = bundlePath('vitest-libraries');
-	const entry = cacheEntry(`code of Vitest's libraries ${origin} ${process.version}`, source);
-	const cachedData = entry.read();
-	const script = new Script(`(function (module, require) {${source}\n})`, { filename, cachedData });
-	const run = asOwnWork(() => script.runInThisContext());
-	let isStored = cachedData !== undefined && !script.cachedDataRejected;
-	return {
-		instantiate(): Libraries {
-			const module = { exports: {} as Record<string, () => unknown> };
-			shareState();
-			run(module, load);
-			// All are evaluated now, since the test may fake what they need for it.
-			const evaluate = (): [string, unknown][] =>
-				Object.entries(packages).map(([key, name]) => [key, module.exports[name]?.()]);
-			return Object.fromEntries(withNodeGlobals(evaluate)) as never;
-		},
-		keepCode(): void {
-			if (!isStored) entry.write(script.createCachedData());
-			isStored = true;
-		},
-	};
+function instantiate(run: Body): Libraries {
+	const module = { exports: {} as Record<string, () => unknown> };
+	shareState();
+	run(module, load);
+	// All are evaluated now, since the test may fake what they need for it.
+	const evaluate = (): [string, unknown][] =>
+		Object.entries(packages).map(([key, name]) => [key, module.exports[name]?.()]);
+	return Object.fromEntries(withNodeGlobals(evaluate)) as never;
 }
 
 /** Left to itself, an older library fixes these to the global object, where a worker could not remove them. */

@@ -49,7 +49,6 @@ export async function startVitest(dialect: VitestSettings): Promise<void> {
 				await closeSnapshots();
 			} finally {
 				leaveProcess();
-				installation.keepCode();
 			}
 		},
 	});

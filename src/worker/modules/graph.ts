@@ -37,17 +37,17 @@ export class Graph implements RunningGraph {
 		resolve: (specifier, parentUrl) => resolveTarget(specifier, { url: parentUrl }).url,
 	});
 	readonly mainUrl: string;
+	readonly isCovered: boolean;
 	readonly #instances = new Map<string, Instance>();
 	/** Node does not resolve the same `import()` twice, so it succeeds even after the file is gone. */
 	readonly #imported = new Map<string, Target>();
 	readonly #directs = new Map<Wiring, DirectModule>();
 	readonly #coreRefreshers: (() => void)[] = [];
-	readonly #isCovered: boolean;
 
 	/** Coverage counts by offsets in the module's own text, so under it every ES module is a real one. */
 	constructor(main: string, isCovered: boolean) {
 		this.mainUrl = pathToFileURL(main).href;
-		this.#isCovered = isCovered;
+		this.isCovered = isCovered;
 	}
 
 	/** Loads and links a module with all that it imports, and runs none of it. */
@@ -120,8 +120,8 @@ export class Graph implements RunningGraph {
 			const { code } = instance;
 			if (code && !instance.direct && !instance.real) {
 				// A module further up a cycle is not direct yet, so all of that cycle becomes real.
-				if (!this.#isCovered) this.#makeDirect(instance, code, (requests) => visitAll(requests, instance));
-				if (!instance.direct) instance.real = code.asModule(!this.#isCovered);
+				if (!this.isCovered) this.#makeDirect(instance, code, (requests) => visitAll(requests, instance));
+				if (!instance.direct) instance.real = code.asModule(!this.isCovered);
 			}
 			const { direct, real } = instance;
 			if (onCycle && (direct?.isBusy() || real?.module.status === 'evaluating')) onCycle();

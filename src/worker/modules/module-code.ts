@@ -1,5 +1,6 @@
 // The compiled code of an ES module, which lasts from one test file to the next.
 import { dirname } from 'node:path';
+import { type Body, type BodyOptions, compileCached } from '../../loader/bytecode.ts';
 import { cached } from '../../loader/cache.ts';
 import type { LoaderState } from '../../loader/registry/registry.ts';
 import { nodeMeta } from '../../loader/resolve/resolve.ts';
@@ -7,7 +8,6 @@ import { withCompiler } from '../../loader/transform/cached.ts';
 import type { FunctionForm, Request } from '../../loader/types.ts';
 import { evaluating, isOurs } from '../audit/activity.ts';
 import { flagsChanged, guardCompilationCache } from '../tuning.ts';
-import { compileBody } from './bytecode.ts';
 import { type Run, type Wiring, wire } from './function-module.ts';
 import { resolveUrl, type Target } from './resolutions.ts';
 import { requestsOf, SourceTextModule, type VmModule } from './vm-modules.ts';
@@ -15,6 +15,7 @@ import { requestsOf, SourceTextModule, type VmModule } from './vm-modules.ts';
 export interface RunningGraph {
 	readonly state: LoaderState;
 	readonly mainUrl: string;
+	readonly isCovered: boolean;
 	import(specifier: string, parent: Target, attributes?: Request['attributes']): Promise<VmModule>;
 	require(path: string): unknown;
 	refreshCoreExports(): void;
@@ -28,6 +29,10 @@ const metaHasMain = 'main' in nodeMeta();
 export function importFrom(parent: Target): (specifier: string, _: unknown, attributes: object) => Promise<VmModule> {
 	return (specifier, _referrer, attributes) =>
 		running.graph.import(specifier, parent, attributes as Request['attributes']);
+}
+
+export function compileBody(code: string, parameters: readonly string[], options: BodyOptions): Body {
+	return compileCached(code, parameters, options, flagsChanged());
 }
 
 export class ModuleCode {
@@ -86,13 +91,15 @@ export class ModuleCode {
 	#compile({ body }: FunctionForm): Run | undefined {
 		guardCompilationCache(body, false);
 		try {
-			const evaluate = compileBody(body, {
+			// The body's first line is not counted.
+			const evaluate = compileBody(body, [], {
 				filename: this.target.url,
+				lineOffset: -1,
 				importModuleDynamically: importFrom(this.target),
 			});
 			const { path } = this.target;
 			const makeMeta = (): ImportMeta => this.#fillMeta(Object.create(null));
-			const run: Run = (imports, onUpdate) => evaluate(imports, makeMeta, onUpdate);
+			const run: Run = (imports, onUpdate) => evaluate(imports, makeMeta, onUpdate) as unknown[];
 			return isOurs(path) ? (imports, onUpdate) => evaluating(path, () => run(imports, onUpdate)) : run;
 		} catch {
 			// The syntax is too new for this V8, which says so best about the module itself.

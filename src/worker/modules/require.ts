@@ -15,7 +15,7 @@ import { beforeOwnUndici } from '../audit/fetch.ts';
 import { guardCompilationCache } from '../tuning.ts';
 import { isKept, isLoadingKept, requireForKept, takenExports } from './kept-packages.ts';
 import { isSharedLibrary, takeLibrary } from './library.ts';
-import { importFrom, running } from './module-code.ts';
+import { compileBody, importFrom, running } from './module-code.ts';
 import { remember } from './resolutions.ts';
 import { compiledOf, derive, recheckDirectories, sourceOf, sourceWith } from './sources.ts';
 import { compileFunction } from './vm-modules.ts';
@@ -83,10 +83,11 @@ export function emptyRequireCache(): void {
 function wrapperOf(code: string, filename: string, format?: string, compiled?: Compiled): Wrapper | undefined {
 	if (format === 'module') return undefined;
 	return derive(compiled ?? sourceWith(filename, code), 'wrapper', () => {
-		guardCompilationCache(code, false);
 		const importModuleDynamically = importFrom({ url: pathToFileURL(filename).href, path: filename });
+		guardCompilationCache(code, false);
 		try {
-			return compileFunction(code, commonjsParameters, { filename, importModuleDynamically }) as Wrapper;
+			const compile = running.graph.isCovered ? compileFunction : compileBody;
+			return compile(code, commonjsParameters, { filename, importModuleDynamically }) as Wrapper;
 		} catch (error) {
 			if (format === undefined && failedForModuleSyntax(error, code)) return undefined;
 			throw error;

@@ -17,7 +17,10 @@ export type VmModule = vm.Module & {
 	createCachedData?(): Buffer;
 };
 
-export const { SourceTextModule, SyntheticModule, compileFunction, Script } = vm;
+export const { SourceTextModule, SyntheticModule, compileFunction } = vm;
+const { Script } = vm;
+const { runInThisContext } = Script.prototype;
+const { apply } = Reflect;
 
 let wrapKey: symbol;
 /** How many arguments the native `link` takes. Node aborts if it gets any other number. */
@@ -66,20 +69,13 @@ export function withSourceLine(error: unknown): unknown {
 	const key = Symbol.for('plain-tester.error');
 	Object.defineProperty(globalThis, key, { value: error, configurable: true });
 	try {
-		runScript(new Script(`throw globalThis[Symbol.for('${key.description}')]`));
+		// This goes around the audit's guard on the method.
+		apply(runInThisContext, new Script(`throw globalThis[Symbol.for('${key.description}')]`), []);
 	} catch {
 		// It is the same error, with a longer stack.
 	}
 	Reflect.deleteProperty(globalThis, key);
 	return error;
-}
-
-const { runInThisContext } = Script.prototype;
-const { apply } = Reflect;
-
-/** Goes around the audit's guard on this method. */
-export function runScript(script: vm.Script): unknown {
-	return apply(runInThisContext, script, []);
 }
 
 function wrapOf(module: VmModule): Wrap {
