@@ -1,6 +1,8 @@
 // The `tester` command.
+
 import { displayPath } from '../base/fs/read-text.ts';
 import { load } from '../base/lazy.ts';
+import { now } from '../base/natives.ts';
 import { runnerKey } from '../protocol/messages.ts';
 import { readCommandLine } from '../runner/cli/arguments.ts';
 import { helpText } from '../runner/cli/help.ts';
@@ -73,11 +75,11 @@ function interruptOnSignals(session: Session): AbortSignal {
 	let first = 0;
 	const interrupt = (): void => {
 		// npm passes on the signal that the terminal has already sent to the whole group.
-		if (first && performance.now() - first > 100) {
+		if (first && now() - first > 100) {
 			session.pool.close();
 			process.exit(interruptedCode);
 		}
-		first ||= performance.now();
+		first ||= now();
 		controller.abort();
 	};
 	for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, interrupt);

@@ -31,7 +31,7 @@ import { compileBody, running } from './modules/module-code.ts';
 import { startsSynchronously } from './modules/pace.ts';
 import { emptyRequireCache, hookRequire } from './modules/require.ts';
 import { dropSource, forgetChecks, sourceOf } from './modules/sources.ts';
-import { flagsChanged } from './tuning.ts';
+import { flagsChanged, untuned } from './tuning.ts';
 
 const { setImmediate } = timers;
 const { uptime } = process;
@@ -40,6 +40,7 @@ let send: Host['send'];
 let endRecording: (() => void) | undefined;
 let streams: [NodeJS.WriteStream, NodeJS.WriteStream] | undefined;
 let current: Life | undefined;
+let hasKeptOwnCode = false;
 let closeWindow: (() => Promise<void>) | undefined;
 
 /** Must be called once, before the first file. */
@@ -111,7 +112,8 @@ export async function runFile({ job, env, execArgv }: Task): Promise<void> {
 }
 
 function storeCode(): void {
-	keepCompiledCode();
+	if (!hasKeptOwnCode) untuned(keepCompiledCode);
+	hasKeptOwnCode = true;
 	storeBytecode(flagsChanged());
 }
 

@@ -3,12 +3,14 @@ import { asOwnWork } from '../base/own-work.ts';
 
 const { getBuiltinModule } = process;
 const isModern = Number.parseInt(process.versions.node, 10) >= 22;
-const applied = new Set<string>();
+let setInV8: ((flags: string) => void) | undefined;
+let isTuned = false;
+let hasCompilationCache = true;
 let hasForeignFlags = false;
 
 /** Names the flags that are set now, since V8 takes only the cached code that was made under the same ones. */
 export function flagsChanged(): number {
-	return hasForeignFlags ? -1 : applied.size;
+	return hasForeignFlags ? -1 : Number(isTuned) + 2 * Number(!hasCompilationCache);
 }
 
 /** Says whether a test has set flags of its own. */
@@ -16,25 +18,45 @@ export function noteForeignFlags(areSet: boolean): void {
 	hasForeignFlags = areSet;
 }
 
-function setFlag(flag: string): void {
-	if (applied.has(flag)) return;
-	asOwnWork(() => getBuiltinModule('node:v8').setFlagsFromString(flag));
-	applied.add(flag);
+function setFlags(flags: string): void {
+	asOwnWork(() => {
+		setInV8 ??= getBuiltinModule('node:v8').setFlagsFromString;
+		setInV8(flags);
+	});
 }
-
-/** Helper threads find no free core while all lanes are busy, so a worker would only wait for them. */
-const collectAlone = '--no-parallel-scavenge';
 
 /**
  * Each file brings new classes and closures, which void what the optimiser made for the last one; on the benchmark it
  * would take a quarter of all CPU time. A loop that is really hot still gets optimised, some milliseconds later.
+ * The collector's helper threads find no free core while all lanes are busy, so a worker would only wait for them.
  */
-const optimiseLater = isModern
-	? '--invocation-count-for-turbofan=60000 --invocation-count-for-maglev=30000'
-	: '--ticks-before-optimization=100 --max-bytecode-size-for-early-opt=0';
+const [usual, tuned] = isModern
+	? [
+			'--invocation-count-for-turbofan=3000 --invocation-count-for-maglev=400 --parallel-scavenge',
+			'--invocation-count-for-turbofan=60000 --invocation-count-for-maglev=30000 --no-parallel-scavenge',
+		]
+	: [
+			'--ticks-before-optimization=3 --max-bytecode-size-for-early-opt=81 --parallel-scavenge',
+			'--ticks-before-optimization=100 --max-bytecode-size-for-early-opt=0 --no-parallel-scavenge',
+		];
 
 export function tuneForManyFiles(): void {
-	setFlag(`${optimiseLater} ${collectAlone}`);
+	setFlags(tuned);
+	isTuned = true;
+}
+
+/** Runs `action` under the flags that the process began with, for which Node's modules and the worker have cached code. */
+export function untuned<Result>(action: () => Result): Result {
+	if (!isTuned || hasForeignFlags) return action();
+	const hadCache = hasCompilationCache;
+	setFlags(`${usual} --compilation-cache`);
+	[isTuned, hasCompilationCache] = [false, true];
+	try {
+		return action();
+	} finally {
+		tuneForManyFiles();
+		if (!hadCache) dropCompilationCache();
+	}
 }
 
 /**
@@ -42,5 +64,11 @@ export function tuneForManyFiles(): void {
  * referrer of an earlier file, and from Node 22 on it slows down with every further instance of a real module.
  */
 export function guardCompilationCache(code: string, isRepeatedModule: boolean): void {
-	if ((isRepeatedModule && isModern) || /['"`](return )?import ?\(/.test(code)) setFlag('--no-compilation-cache');
+	if (!hasCompilationCache) return;
+	if ((isRepeatedModule && isModern) || /['"`](return )?import ?\(/.test(code)) dropCompilationCache();
+}
+
+function dropCompilationCache(): void {
+	hasCompilationCache = false;
+	setFlags('--no-compilation-cache');
 }

@@ -2,6 +2,7 @@
 
 import type { Summary } from '../../../reporters/types.ts';
 import { stat } from '../../base/fs/files.ts';
+import { now } from '../../base/natives.ts';
 import type { Coverage } from '../coverage/index.ts';
 import { openCoverage } from '../coverage/open.ts';
 import { describeDialects } from '../options/project.ts';
@@ -60,7 +61,7 @@ export class Session {
 
 	async run({ stop, selection, onFinished, keepOpen }: Round): Promise<Summary> {
 		const { options, cache } = this;
-		const start = performance.now();
+		const start = now();
 		const history = readHistory(cache);
 		const { files, shard } = selection ?? (await selectFiles(options, history));
 		const open = await loadReporters({ ...options, showOutput: options.showOutput ?? isOneNamedFile(options, files) });
@@ -94,7 +95,7 @@ export class Session {
 		if (noneSelected) errors.push(whyNoneSelected(options, byLine.size > 0));
 		const covered = await this.#coverage?.end(files, results, stopped);
 		errors.push(...(covered?.errors ?? []));
-		const summary = summarize(results, { duration: performance.now() - start, stopped, errors, noneSelected });
+		const summary = summarize(results, { duration: now() - start, stopped, errors, noneSelected });
 		if (shard && covered) summary.coverageCounts = covered.counts;
 		const faults = await reporting.end(summary);
 		if (options.output.some((item) => item === 'console' || item === 'console-lines'))

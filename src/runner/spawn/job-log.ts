@@ -1,4 +1,5 @@
 // What the runner learns about one job while its process runs.
+import { now } from '../../base/natives.ts';
 import { batchTime, type JobSettings } from '../../protocol/launch.ts';
 import { lingerLimit, type Message, spinAllowance } from '../../protocol/messages.ts';
 import type { TestResult } from '../../protocol/results.ts';
@@ -58,7 +59,7 @@ export class Execution {
 	/** Milliseconds. */
 	duration: number | undefined;
 	readonly #onSettled: (execution: Execution) => void;
-	#startedAt = performance.now();
+	#startedAt = now();
 	#deadline: number | undefined;
 
 	constructor(assignment: Assignment, onSettled: (execution: Execution) => void) {
@@ -69,12 +70,12 @@ export class Execution {
 
 	/** Notes that the job before it in the batch has ended. */
 	takeTurn(): void {
-		this.#startedAt = performance.now();
+		this.#startedAt = now();
 	}
 
 	/** All that it reported and printed has been read. */
 	settle(): void {
-		this.duration ??= performance.now() - this.#startedAt;
+		this.duration ??= now() - this.#startedAt;
 		this.#onSettled(this);
 	}
 
@@ -84,7 +85,7 @@ export class Execution {
 		if (message.type === 'test' || message.type === 'result' || message.type === 'lock') {
 			this.limit = ownLimit ?? timeout;
 			// The harness ends a test that waits, so this is only for one that spins.
-			this.#deadline = performance.now() + this.limit + (ownLimit ? spinAllowance : 0);
+			this.#deadline = now() + this.limit + (ownLimit ? spinAllowance : 0);
 		}
 		switch (message.type) {
 			case 'library':
@@ -108,7 +109,7 @@ export class Execution {
 				break;
 			case 'idle':
 				// The file itself can say what keeps it alive, given the time.
-				this.#deadline = performance.now() + Math.max(timeout, lingerLimit + 2000);
+				this.#deadline = now() + Math.max(timeout, lingerLimit + 2000);
 				this.limit = timeout;
 				this.running = '';
 				break;
@@ -142,7 +143,7 @@ export class Execution {
 	}
 
 	get isOverdue(): boolean {
-		this.#deadline ??= performance.now() + this.limit + startAllowance;
-		return this.limit > 0 && this.awaitedLock === undefined && performance.now() > this.#deadline;
+		this.#deadline ??= now() + this.limit + startAllowance;
+		return this.limit > 0 && this.awaitedLock === undefined && now() > this.#deadline;
 	}
 }

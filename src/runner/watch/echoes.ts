@@ -1,5 +1,6 @@
 // Tells a person's changes from those that a round makes itself, which would start round after round.
 // No event says who wrote a file, so this goes by timing and by repetition.
+import { now } from '../../base/natives.ts';
 import type { Change } from '../select/reach/affected.ts';
 
 export interface Sighting extends Change {
@@ -30,7 +31,7 @@ export class Echoes {
 	#roundEnd = 0;
 
 	roundEnded(): void {
-		this.#roundEnd = performance.now();
+		this.#roundEnd = now();
 	}
 
 	/** A key was pressed, so the next round is no echo. */
@@ -39,7 +40,7 @@ export class Echoes {
 	}
 
 	sift(sightings: readonly Sighting[]): Sifted {
-		const isSoon = performance.now() - this.#roundEnd < aftermath;
+		const isSoon = now() - this.#roundEnd < aftermath;
 		const sifted: Sifted = { changes: [], doubtful: false, muted: [] };
 		for (const sighting of sightings) {
 			const { path, kind, suspect, known } = sighting;

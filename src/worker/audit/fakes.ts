@@ -1,4 +1,5 @@
 // Node's internals copy functions from each other as they load, and would keep a test's fake for good.
+import { untuned } from '../tuning.ts';
 import { reach, retire } from './activity.ts';
 import { guardHttpGetters } from './fetch.ts';
 import { replacedMethods } from './properties.ts';
@@ -31,7 +32,7 @@ export function withOriginals<Value>(load: () => Value): Value {
 	);
 	for (const { exports, key, original } of swaps) defineProperty(exports, key, original);
 	try {
-		return load();
+		return untuned(load);
 	} finally {
 		for (const { exports, key, fake } of swaps) {
 			if (fake) defineProperty(exports, key, fake);

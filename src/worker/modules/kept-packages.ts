@@ -8,6 +8,7 @@ import { internals } from '../../loader/node/commonjs.ts';
 import { reach } from '../audit/activity.ts';
 import { reachCoreModules } from '../audit/core-modules.ts';
 import { type Addition, lendAdditions, loadPristine } from '../audit/pristine.ts';
+import { untuned } from '../tuning.ts';
 
 const require = createRequire(import.meta.filename);
 const ownCache = asOwnWork(() => internals._cache);
@@ -52,7 +53,7 @@ function load<Value>(make: () => Value, isAudited = true): Value {
 	const { value, added } = loadPristine(() => {
 		loading++;
 		try {
-			return asOwnWork(make);
+			return untuned(() => asOwnWork(make));
 		} finally {
 			loading--;
 		}
