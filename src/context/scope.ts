@@ -15,29 +15,42 @@ export interface Scope {
 	cleanups: (() => void)[];
 	/** Undoes what must not count twice if the test is tried again. */
 	beforeRetry: (() => void)[];
+	/** The harness's own record of the same try. */
+	attempt?: object;
 }
 
 export function createScope(title: string): Scope {
-	return { title, assertions: 0, raised: new Set(), pending: new Set(), cleanups: [], beforeRetry: [] };
+	return {
+		title,
+		assertions: 0,
+		raised: new Set(),
+		pending: new Set(),
+		cleanups: [],
+		beforeRetry: [],
+		attempt: undefined,
+	};
 }
 
 let running: Scope;
 /** Async tracking slows every promise, so it is on only while tests run concurrently. */
 let tracker: AsyncLocalStorage<Scope> | undefined;
 
-/** `current` is the scope on whose behalf the calling code runs. */
-export let ledger: { script: Scope; readonly current: Scope; fileEnd: ((complete: boolean) => void)[] };
+class Ledger {
+	readonly script: Scope = running;
+	readonly fileEnd: ((complete: boolean) => void)[] = [];
+
+	/** The scope on whose behalf the calling code runs. */
+	get current(): Scope {
+		return tracker?.getStore() ?? running;
+	}
+}
+
+export let ledger: Ledger;
 forEachFile(() => {
 	tracker?.disable();
 	tracker = undefined;
 	running = createScope('');
-	ledger = {
-		script: running,
-		get current(): Scope {
-			return tracker?.getStore() ?? running;
-		},
-		fileEnd: [],
-	};
+	ledger = new Ledger();
 });
 
 export async function runInScope(scope: Scope, action: () => Promise<void>): Promise<void> {

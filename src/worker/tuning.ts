@@ -2,7 +2,7 @@
 import { asOwnWork } from '../base/own-work.ts';
 
 const { getBuiltinModule } = process;
-const isModern = Number.parseInt(process.versions.node, 10) >= 22;
+const major = Number.parseInt(process.versions.node, 10);
 let setInV8: ((flags: string) => void) | undefined;
 let isTuned = false;
 let hasCompilationCache = true;
@@ -25,20 +25,23 @@ function setFlags(flags: string): void {
 	});
 }
 
+/** When the first of V8's optimisers starts: by default, and in a worker. */
+const firstOptimiser =
+	major >= 24
+		? ['--invocation-count-for-maglev=400', '--invocation-count-for-maglev=10000']
+		: major >= 22
+			? ['--invocation-count-for-turbofan=3000', '--invocation-count-for-turbofan=60000']
+			: [
+					'--ticks-before-optimization=3 --max-bytecode-size-for-early-opt=81',
+					'--ticks-before-optimization=100 --max-bytecode-size-for-early-opt=0',
+				];
+
 /**
  * Each file brings new classes and closures, which void what the optimiser made for the last one; on the benchmark it
  * would take a quarter of all CPU time. A loop that is really hot still gets optimised, some milliseconds later.
  * The collector's helper threads find no free core while all lanes are busy, so a worker would only wait for them.
  */
-const [usual, tuned] = isModern
-	? [
-			'--invocation-count-for-turbofan=3000 --invocation-count-for-maglev=400 --parallel-scavenge',
-			'--invocation-count-for-turbofan=60000 --invocation-count-for-maglev=30000 --no-parallel-scavenge',
-		]
-	: [
-			'--ticks-before-optimization=3 --max-bytecode-size-for-early-opt=81 --parallel-scavenge',
-			'--ticks-before-optimization=100 --max-bytecode-size-for-early-opt=0 --no-parallel-scavenge',
-		];
+const [usual, tuned] = [`${firstOptimiser[0]} --parallel-scavenge`, `${firstOptimiser[1]} --no-parallel-scavenge`];
 
 export function tuneForManyFiles(): void {
 	setFlags(tuned);
@@ -65,7 +68,7 @@ export function untuned<Result>(action: () => Result): Result {
  */
 export function guardCompilationCache(code: string, isRepeatedModule: boolean): void {
 	if (!hasCompilationCache) return;
-	if ((isRepeatedModule && isModern) || /['"`](return )?import ?\(/.test(code)) dropCompilationCache();
+	if ((isRepeatedModule && major >= 22) || /['"`](return )?import ?\(/.test(code)) dropCompilationCache();
 }
 
 function dropCompilationCache(): void {

@@ -29,7 +29,6 @@ const mostFailures = 20;
 export let ended: Test[];
 /** A step was given up, so what it has left running is no news. */
 export let hasTimedOut: boolean;
-const attempts = new WeakMap<Scope, Attempt>();
 
 export class Attempt implements Context {
 	readonly failures: Failure[] = [];
@@ -55,7 +54,7 @@ export class Attempt implements Context {
 	constructor(scope: Scope, test?: Test) {
 		this.scope = scope;
 		this.test = test;
-		attempts.set(scope, this);
+		scope.attempt = this;
 	}
 
 	get failed(): boolean {
@@ -262,7 +261,7 @@ forEachFile(() => {
 
 /** Returns the try or the hooks on whose behalf the calling code runs, or else the script. */
 export function currentAttempt(): Attempt {
-	return attempts.get(ledger.current) ?? script;
+	return (ledger.current.attempt as Attempt | undefined) ?? script;
 }
 
 export function afterEndOf(title: string): string {

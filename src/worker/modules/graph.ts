@@ -20,7 +20,7 @@ import { libraryEntry, libraryValues, libraryWiring } from './library.ts';
 import { ModuleCode, type RunningGraph } from './module-code.ts';
 import { importDelay } from './pace.ts';
 import { resolveTarget, type Target } from './resolutions.ts';
-import { compiledOf, derive, offerAt, recheckDirectories, type Source, sourceOf } from './sources.ts';
+import { compiledOf, derive, offerAt, recheckDirectories, type Source, sourceOf, untilRechecked } from './sources.ts';
 import { hasTopLevelAwait, instantiate, link, type VmModule, withSourceLine } from './vm-modules.ts';
 
 /** An ES module has `code` at first, and becomes either direct or real when it is linked. */
@@ -31,6 +31,8 @@ interface Instance {
 	direct?: DirectModule;
 	real?: { module: VmModule; requests: Request[] };
 }
+
+type Unlinked = Pick<Instance, 'target' | 'code' | 'compiled'>;
 
 export class Graph implements RunningGraph {
 	readonly state: LoaderState = new LoaderState({
@@ -66,7 +68,7 @@ export class Graph implements RunningGraph {
 			const key = `${parent.url} ${specifier}`;
 			const target = this.#imported.get(key) ?? this.#resolve(specifier, parent);
 			this.#imported.set(key, target);
-			const instance = this.#link(this.#dependency({ specifier, attributes }, parent, target));
+			const instance = this.#link(this.#instanceOf(this.#targetOf({ specifier, attributes }, parent, target)));
 			const real = realModuleOf(instance);
 			return { module: real, isNew: (instance.direct ?? real).status === 'linked' };
 		});
@@ -145,8 +147,25 @@ export class Graph implements RunningGraph {
 		if (made) instance.direct = new DirectModule(instance.target.url, made.wiring, made.run, this.#directs);
 	}
 
-	#dependency(request: Request, parent: Target, known?: Target): Instance {
-		return this.#instanceOf(this.#targetOf(request, parent, known));
+	/** Most imports lead to the same code as they did for the last file. */
+	#dependency(request: Request, parent: Target): Instance {
+		const { bypass, substitutes, copies } = this.state;
+		const edges = bypass || substitutes.size || copies.size ? undefined : untilRechecked<Request, Unlinked>();
+		const known = edges?.get(request);
+		if (!known) {
+			const instance = this.#instanceOf(this.#targetOf(request, parent));
+			const { target, code, compiled } = instance;
+			if (edges && code?.target.path) edges.set(request, { target, code, compiled });
+			return instance;
+		}
+		const { target, code, compiled } = known;
+		let instance = this.#instances.get(target.url);
+		if (!instance) {
+			instance = { target, code, compiled };
+			this.#instances.set(target.url, instance);
+			this.state.noteLoaded(target.url, compiled);
+		}
+		return instance;
 	}
 
 	#resolve(specifier: string, parent: Target): Target {

@@ -14,12 +14,14 @@ export interface Source {
 	stamp: string | undefined;
 }
 
-const derived = new WeakMap<Source | Compiled, Map<string, unknown>>();
+/** A WeakMap would carry each test file's code into the old generation of the heap. */
+const derivedKey = Symbol('derived');
 const sources = new Map<string, Source>();
 /** Each directory's package.json, as it was when Node first read it, or failed to. Node never looks again. */
 const manifests = new Map<string, { text: string | undefined; stamp: string | undefined }>();
 const checkedSources = new Set<string>();
 const checkedManifests = new Set<string>();
+const conclusions = new Map<object, unknown>();
 const directoryStamps = new Map<string, string | undefined>();
 
 /** Makes the next test file look at the disk anew. It is needed unless the files before it cannot have written there. */
@@ -27,6 +29,12 @@ export function forgetChecks(): void {
 	checkedSources.clear();
 	checkedManifests.clear();
 	directoryStamps.clear();
+	conclusions.clear();
+}
+
+/** Returns a place for what follows from the checks made so far, unless the running file may have changed the disk. */
+export function untilRechecked<Key extends object, Value>(): Map<Key, Value> | undefined {
+	return reach.usedCoreModules ? undefined : (conclusions as Map<Key, Value>);
 }
 
 /** Is called where the file's own code has had a turn, in which it may have added or removed files. */
@@ -64,8 +72,10 @@ export function sourceWith(path: string, text: string): Source {
 
 /** Keeps what is made of a text for as long as that text is kept. */
 export function derive<Value>(text: Source | Compiled, key: string, make: () => Value): Value {
-	const made = derived.get(text) ?? new Map<string, unknown>();
-	if (!made.has(key)) derived.set(text, made.set(key, make()));
+	const holder = text as { [derivedKey]?: Map<string, unknown> };
+	holder[derivedKey] ??= new Map();
+	const made = holder[derivedKey];
+	if (!made.has(key)) made.set(key, make());
 	return made.get(key) as Value;
 }
 
