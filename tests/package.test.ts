@@ -72,8 +72,7 @@ test.each([
 		name.includes('bundle'),
 	);
 	Assert.equal(
-		// The library has a second entry, for the V8 flags of a reused worker.
-		['cli.bundle.cjs', 'fast-glob.bundle.cjs', 'index.bundle.cjs', 'index.bundle.cjs1', 'worker.bundle.cjs'].map(
+		['cli.bundle.cjs', 'fast-glob.bundle.cjs', 'index.bundle.cjs', 'worker.bundle.cjs'].map(
 			(name) => `${name}-${process.version}-${process.arch}`,
 		),
 		entries.toSorted(),

@@ -32,11 +32,10 @@ export function boot(module: NodeJS.Module, require: unknown, importModule: unkn
 	withNodeGlobals(() => evaluate(module.exports, require, module, path, module.path, importModule, keep, acceptOffer));
 }
 
-/** `variant` keeps code that is made under other V8 flags in an entry of its own. */
-export function compileBundle(path: string, digest: string, variant = ''): Bundle {
+export function compileBundle(path: string, digest: string): Bundle {
 	// Cached code remembers its file's name, which stack traces would show after the project has moved.
 	const key = digest + path;
-	const entry = entryFor(path + variant);
+	const entry = entryFor(path);
 	const cachedData = entry === undefined ? undefined : readEntry(entry, key);
 	// The build leaves only ASCII, which is quicker to read.
 	const source = `(function (${parameters}) {${readFileSync(path, 'latin1')}\n})`;

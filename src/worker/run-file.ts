@@ -31,16 +31,16 @@ import { compileBody, running } from './modules/module-code.ts';
 import { startsSynchronously } from './modules/pace.ts';
 import { emptyRequireCache, hookRequire } from './modules/require.ts';
 import { dropSource, forgetChecks, sourceOf } from './modules/sources.ts';
-import { flagsChanged, untuned } from './tuning.ts';
+import { flagsChanged, onceUntuned } from './tuning.ts';
 
 const { setImmediate } = timers;
 const { uptime } = process;
 const { reallyExit } = processInternals;
+const keepOwnCode = onceUntuned(keepCompiledCode);
 let send: Host['send'];
 let endRecording: (() => void) | undefined;
 let streams: [NodeJS.WriteStream, NodeJS.WriteStream] | undefined;
 let current: Life | undefined;
-let hasKeptOwnCode = false;
 let closeWindow: (() => Promise<void>) | undefined;
 
 /** Must be called once, before the first file. */
@@ -112,8 +112,7 @@ export async function runFile({ job, env, execArgv }: Task): Promise<void> {
 }
 
 function storeCode(): void {
-	if (!hasKeptOwnCode) untuned(keepCompiledCode);
-	hasKeptOwnCode = true;
+	keepOwnCode();
 	storeBytecode(flagsChanged());
 }
 

@@ -50,16 +50,26 @@ export function tuneForManyFiles(): void {
 
 /** Runs `action` under the flags that the process began with, for which Node's modules and the worker have cached code. */
 export function untuned<Result>(action: () => Result): Result {
-	if (!isTuned || hasForeignFlags) return action();
-	const hadCache = hasCompilationCache;
+	if (flagsChanged() <= 0) return action();
+	const [wasTuned, hadCache] = [isTuned, hasCompilationCache];
 	setFlags(`${usual} --compilation-cache`);
 	[isTuned, hasCompilationCache] = [false, true];
 	try {
 		return action();
 	} finally {
-		tuneForManyFiles();
+		if (wasTuned) tuneForManyFiles();
 		if (!hadCache) dropCompilationCache();
 	}
+}
+
+/** Returns a function that stores one of our bundles' code at its first call, unless a test's flags would spoil that. */
+export function onceUntuned(keep: () => void): () => void {
+	let isKept = false;
+	return () => {
+		if (isKept || hasForeignFlags) return;
+		isKept = true;
+		untuned(keep);
+	};
 }
 
 /**

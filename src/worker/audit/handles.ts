@@ -15,8 +15,10 @@ type Owner = Partial<Record<'destroy' | 'close' | 'stop' | 'emit' | 'removeAllLi
 const { setImmediate } = timers;
 const { _getActiveHandles } = process as NodeJS.Process & { _getActiveHandles(): Owner[] };
 const { defineProperty } = Reflect;
-const { close: closePort } = MessagePort.prototype;
-const { MessagePort: Port, Promise: NativePromise } = globalThis;
+const { Promise: NativePromise } = globalThis;
+/** A look at this class loads Node's streams, which a worker for one file can do without. */
+let Port: typeof MessagePort;
+let closePort: () => void;
 
 const weakHandles = new Set<Handle>();
 const threads = new Set<Worker>();
@@ -25,9 +27,11 @@ const closing = new WeakSet<object>();
 
 /** Node lists only referenced handles, so each `unref()` is noted as it happens. */
 export function watchHandles(): void {
+	Port = MessagePort;
+	closePort = Port.prototype.close;
 	let prototype: object = Reflect.get(process.stdout, '_handle');
 	while (!Object.hasOwn(prototype, 'unref')) prototype = Object.getPrototypeOf(prototype);
-	for (const holder of [prototype, MessagePort.prototype])
+	for (const holder of [prototype, Port.prototype])
 		intercept(holder, 'unref', (self: Handle) => isOwnWork() || isSignal(self) || weakHandles.add(self));
 	for (const handle of _getActiveHandles()) ownHandles.add(handle);
 }

@@ -8,7 +8,7 @@ import { intercept, retire, undoLater } from './activity.ts';
 import { withOriginals } from './fakes.ts';
 import { keepHandle } from './handles.ts';
 import { watchEmitter } from './listeners.ts';
-import { ignore, lazyAccess, watch } from './properties.ts';
+import { ignore, isWatching, lazyAccess, watch } from './properties.ts';
 import { claimTimerOf } from './timers.ts';
 
 /** By core module, the functions whose effect cannot be taken back. */
@@ -171,6 +171,8 @@ const guards: Guards = {
 };
 
 export function guardHiddenState(name: string, exports: object): void {
+	// A worker that ends with its file leaves nothing to a next one, but it loads modules and compiles as any other does.
+	if (!isWatching && !/^(module|vm|v8)$/.test(name)) return;
 	for (const path of irreversible[name]?.split(' ') ?? []) {
 		const keys = path.split('.');
 		const method = keys.pop() ?? '';

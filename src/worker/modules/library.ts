@@ -10,7 +10,7 @@ import { evaluating, reach } from '../audit/activity.ts';
 import { hasFakes } from '../audit/fakes.ts';
 import { withoutChanges } from '../audit/pristine.ts';
 import { watchAlways } from '../audit/properties.ts';
-import { flagsChanged } from '../tuning.ts';
+import { onceUntuned, untuned } from '../tuning.ts';
 import { type Wiring, wireLeaf } from './function-module.ts';
 
 interface Library {
@@ -37,8 +37,10 @@ export function keepBundles(): void {
 		lastOffer = offer;
 	};
 	const compileOnce: typeof compileBundle = (path, digest) => {
-		if (!bundles.has(path))
-			bundles.set(path, { ...asOwnWork(() => compileBundle(path, digest, String(flagsChanged() || ''))), acceptOffer });
+		if (!bundles.has(path)) {
+			const { evaluate, keep } = untuned(() => asOwnWork(() => compileBundle(path, digest)));
+			bundles.set(path, { evaluate, keep: onceUntuned(keep), acceptOffer });
+		}
 		return bundles.get(path) as Bundle;
 	};
 	Object.defineProperty(process, compilerKey, { value: compileOnce });

@@ -86,8 +86,13 @@ export function compiledOf(
 	bypass: BypassPaths | undefined,
 ): Compiled | undefined {
 	if (!needsCompiling(path, bypass)) return undefined;
-	const key = `${required ? 'required' : 'imported'}${bypass ? JSON.stringify(bypass) : ''}`;
-	return derive(source, key, () => compile(path, source.text, { required, bypass, withForm: !required }));
+	const keyOf = (how: string): string => how + (bypass ? JSON.stringify(bypass) : '');
+	return derive(source, keyOf(required ? 'required' : 'imported'), () => {
+		const compiled = compile(path, source.text, { required, bypass, withForm: !required });
+		// CommonJS that is imported gets required next.
+		if (!required && compiled.converted) derive(source, keyOf('required'), () => compiled);
+		return compiled;
+	});
 }
 
 export function offerAt(path: string, bypass: BypassPaths | undefined): Offer {
