@@ -18,6 +18,8 @@ export interface Engine {
 
 const standInScheme = 'plain-tester:stand-in/';
 const { parse } = JSON;
+/** Once a module is substituted, every `require` needs the URL of its path. */
+const urls = new Map<string, string>();
 
 export class LoaderState implements Loader, Switches {
 	bypass: BypassPaths | undefined;
@@ -95,9 +97,9 @@ export class LoaderState implements Loader, Switches {
 	substitute(url: string, exports: object): () => void {
 		const names = encodeURIComponent(JSON.stringify(Object.keys(exports)));
 		const standIn = `${standInScheme}${this.standIns.push(exports) - 1}/${names}`;
-		const urls = [...new Set([url, this.#twins.get(url) ?? url])];
-		const before = urls.map((key) => this.substitutes.get(key));
-		for (const key of urls) this.substitutes.set(key, standIn);
+		const keys = [...new Set([url, this.#twins.get(url) ?? url])];
+		const before = keys.map((key) => this.substitutes.get(key));
+		for (const key of keys) this.substitutes.set(key, standIn);
 		this.#announce();
 		// Code that was compiled to CommonJS looks for a default export only under this mark.
 		const mark = { value: true, configurable: true };
@@ -105,7 +107,7 @@ export class LoaderState implements Loader, Switches {
 			'default' in exports && !('__esModule' in exports) && Reflect.defineProperty(exports, '__esModule', mark);
 		return () => {
 			if (isMarked) Reflect.deleteProperty(exports, '__esModule');
-			urls.forEach((key, index) => {
+			keys.forEach((key, index) => {
 				const earlier = before[index];
 				if (earlier) this.substitutes.set(key, earlier);
 				else this.substitutes.delete(key);
@@ -116,7 +118,7 @@ export class LoaderState implements Loader, Switches {
 
 	/** Returns what `require` is to yield, if the module is substituted. `resolve` returns its path or core name. */
 	substituteFor(request: string, parent: string | undefined, resolve: () => string): object | undefined {
-		const virtual = parent && virtualStandIn(this, request, pathToFileURL(parent).href);
+		const virtual = parent && virtualStandIn(this, request, urlOfRequired(parent));
 		const standIn = virtual || this.substitutes.get(urlOfRequired(resolve()));
 		if (standIn === undefined) return undefined;
 		const exports = this.standIns[Number.parseInt(standIn.slice(standInScheme.length), 10)] as object;
@@ -132,7 +134,10 @@ export class LoaderState implements Loader, Switches {
 
 /** Returns the URL of the stand-in for a module that does not exist, if it has one. */
 export function virtualStandIn({ substitutes }: Switches, specifier: string, parentUrl = ''): string | undefined {
-	return substitutes.size ? substitutes.get(virtualName(specifier, parentUrl)) : undefined;
+	for (const name of substitutes.keys()) {
+		if (name.startsWith('virtual ')) return substitutes.get(virtualName(specifier, parentUrl));
+	}
+	return undefined;
 }
 
 /** A file that does not exist cannot tell which extension it has. */
@@ -152,5 +157,10 @@ export function standInSource(url: string): string | undefined {
 }
 
 function urlOfRequired(resolved: string): string {
-	return isBuiltin(resolved) ? `node:${resolved.replace(/^node:/, '')}` : pathToFileURL(resolved).href;
+	let url = urls.get(resolved);
+	if (url === undefined) {
+		url = isBuiltin(resolved) ? `node:${resolved.replace(/^node:/, '')}` : pathToFileURL(resolved).href;
+		urls.set(resolved, url);
+	}
+	return url;
 }

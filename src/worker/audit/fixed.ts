@@ -72,6 +72,7 @@ export function defineLoosely(
 	define: (object: object, key: PropertyKey, attributes: PropertyDescriptor) => unknown = defineProperty,
 ): boolean {
 	settleClass(object, key);
+	if (attributes?.configurable === true && !find(object, key)) return !!define(object, key, attributes);
 	const real = getOwnPropertyDescriptor(object, key);
 	const isSpecial = typeof key === 'object' || isArray(object) || isHandledElsewhere(object, key);
 	if (isSpecial || real?.configurable === false || !isExtensible(object)) return !!define(object, key, attributes);

@@ -1,6 +1,6 @@
 // The ES modules of one test file. Each is a new instance, made from code that has been compiled before.
 import { extname } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { withoutMark } from '../../base/fs/files.ts';
 import { restartIn } from '../../host/restart.ts';
 import { internals } from '../../loader/node/commonjs.ts';
@@ -36,7 +36,7 @@ type Unlinked = Pick<Instance, 'target' | 'code' | 'compiled'>;
 
 export class Graph implements RunningGraph {
 	readonly state: LoaderState = new LoaderState({
-		resolve: (specifier, parentUrl) => resolveTarget(specifier, { url: parentUrl }).url,
+		resolve: (specifier, parentUrl) => resolveTarget(specifier, { url: parentUrl, path: fileURLToPath(parentUrl) }).url,
 	});
 	readonly mainUrl: string;
 	readonly isCovered: boolean;
