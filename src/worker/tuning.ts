@@ -25,23 +25,25 @@ function setFlags(flags: string): void {
 	});
 }
 
-/** When the first of V8's optimisers starts: by default, and in a worker. */
-const firstOptimiser =
-	major >= 24
-		? ['--invocation-count-for-maglev=400', '--invocation-count-for-maglev=10000']
-		: major >= 22
-			? ['--invocation-count-for-turbofan=3000', '--invocation-count-for-turbofan=60000']
-			: [
-					'--ticks-before-optimization=3 --max-bytecode-size-for-early-opt=81',
-					'--ticks-before-optimization=100 --max-bytecode-size-for-early-opt=0',
-				];
-
 /**
- * Each file brings new classes and closures, which void what the optimiser made for the last one; on the benchmark it
- * would take a quarter of all CPU time. A loop that is really hot still gets optimised, some milliseconds later.
+ * Each file brings new classes and closures, which void what V8's optimisers made for the last one, so they start later.
+ * A loop that is really hot still gets optimised, some milliseconds later.
  * The collector's helper threads find no free core while all lanes are busy, so a worker would only wait for them.
  */
-const [usual, tuned] = [`${firstOptimiser[0]} --parallel-scavenge`, `${firstOptimiser[1]} --no-parallel-scavenge`];
+const tuned = `--no-parallel-scavenge ${
+	major >= 24
+		? '--invocation-count-for-maglev=10000 --invocation-count-for-turbofan=200000'
+		: major >= 22
+			? '--invocation-count-for-turbofan=60000'
+			: '--ticks-before-optimization=100 --max-bytecode-size-for-early-opt=0'
+}`;
+const usualTurbofan: Record<number, number> = { 22: 3000, 23: 6000, 24: 10000 };
+/** The same flags as a process begins with them. */
+const usual = `--compilation-cache --parallel-scavenge ${
+	major >= 22
+		? `--invocation-count-for-maglev=400 --invocation-count-for-turbofan=${usualTurbofan[major] ?? 16000}`
+		: '--ticks-before-optimization=3 --max-bytecode-size-for-early-opt=81'
+}`;
 
 export function tuneForManyFiles(): void {
 	setFlags(tuned);
@@ -52,7 +54,7 @@ export function tuneForManyFiles(): void {
 export function untuned<Result>(action: () => Result): Result {
 	if (flagsChanged() <= 0) return action();
 	const [wasTuned, hadCache] = [isTuned, hasCompilationCache];
-	setFlags(`${usual} --compilation-cache`);
+	setFlags(usual);
 	[isTuned, hasCompilationCache] = [false, true];
 	try {
 		return action();
