@@ -28,18 +28,16 @@ function setFlags(flags: string): void {
 /**
  * Each file brings new classes and closures, which void what V8's optimisers made for the last one, so they start later.
  * A loop that is really hot still gets optimised, some milliseconds later.
- * The collector's helper threads find no free core while all lanes are busy, so a worker would only wait for them.
  */
-const tuned = `--no-parallel-scavenge ${
+const tuned =
 	major >= 24
 		? '--invocation-count-for-maglev=10000 --invocation-count-for-turbofan=200000'
 		: major >= 22
 			? '--invocation-count-for-turbofan=60000'
-			: '--ticks-before-optimization=100 --max-bytecode-size-for-early-opt=0'
-}`;
+			: '--ticks-before-optimization=100 --max-bytecode-size-for-early-opt=0';
 const usualTurbofan: Record<number, number> = { 22: 3000, 23: 6000, 24: 10000 };
 /** The same flags as a process begins with them. */
-const usual = `--compilation-cache --parallel-scavenge ${
+const usual = `--compilation-cache ${
 	major >= 22
 		? `--invocation-count-for-maglev=400 --invocation-count-for-turbofan=${usualTurbofan[major] ?? 16000}`
 		: '--ticks-before-optimization=3 --max-bytecode-size-for-early-opt=81'

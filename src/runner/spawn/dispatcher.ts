@@ -1,6 +1,6 @@
 // The queue of jobs, and the lanes that work it off. In watch mode they outlive a round.
 import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type Assignment, Execution } from './job-log.ts';
 import { Lane } from './lane.ts';
@@ -90,7 +90,7 @@ export class Pool {
 	}
 
 	#lane(index: number): Lane {
-		this.#lanes[index] ??= new Lane(index + 1, this.#scratch, this.#reaper);
+		this.#lanes[index] ??= new Lane(index + 1, this.#scratch, this.#reaper, this.size >= availableParallelism());
 		return this.#lanes[index];
 	}
 

@@ -31,6 +31,8 @@ const workerFlags = [
 const limitsYoungHeap =
 	Number.parseInt(process.versions.node, 10) >= 24 && !/max[-_]semi[-_]space/.test(process.env.NODE_OPTIONS ?? '');
 const reusedWorkerFlags = limitsYoungHeap ? [...workerFlags, '--max-semi-space-size=16'] : workerFlags;
+/** V8's helper threads find no free core while each has a lane. None of these flags voids cached code. */
+const withoutHelpers = ['--single-threaded-gc', '--no-concurrent-sparkplug', '--no-concurrent-recompilation'];
 
 export class Lane {
 	batch: Batch | undefined;
@@ -38,16 +40,19 @@ export class Lane {
 	readonly #env: NodeJS.ProcessEnv;
 	readonly #journal: Journal;
 	readonly #reaper: Reaper;
+	readonly #flags: string[];
 	#pool: WorkerPool | undefined;
 	#conditions: readonly string[] = [];
 	#running: TestProcess | undefined;
 
-	constructor(thread: number, scratch: string, reaper: Reaper) {
+	/** `isCrowded` says that there are at least as many lanes as cores. */
+	constructor(thread: number, scratch: string, reaper: Reaper, isCrowded: boolean) {
 		// These would make a test talk to the runner's own parent, or print TAP among its output.
 		const { TINYPOOL_WORKER_ID: _id, NODE_TEST_CONTEXT: _context, TESTER_OUTPUT: _output, ...env } = process.env;
 		this.#env = { ...env, TESTER_THREAD: String(thread) };
 		this.#journal = new Journal(join(scratch, `journal-${thread}`));
 		this.#reaper = reaper;
+		this.#flags = isCrowded ? [...reusedWorkerFlags, ...withoutHelpers] : reusedWorkerFlags;
 	}
 
 	get isWarm(): boolean {
@@ -63,7 +68,7 @@ export class Lane {
 	warm(conditions: readonly string[] = []): WorkerPool {
 		if (String(conditions) !== String(this.#conditions)) this.cool();
 		this.#conditions = conditions;
-		const flags = [...reusedWorkerFlags, ...conditionFlags(conditions)];
+		const flags = [...this.#flags, ...conditionFlags(conditions)];
 		this.#pool ??= new WorkerPool(this.#envWith({}), flags, (child) => this.#reaper.adopt(child));
 		return this.#pool;
 	}

@@ -28,10 +28,13 @@ export function findChanges(snapshots: Snapshot[], skipsAdded = false): Change[]
 }
 
 function findAdded({ object, keys, live }: Snapshot, changes: Change[]): void {
-	const known: Record<PropertyKey, true> = { __proto__: null as never };
-	for (let index = 0; index < keys.length; index++) known[keys[index] as PropertyKey] = true;
 	const current = ownKeys(object);
-	for (let index = 0; index < current.length; index++) {
+	let same = 0;
+	while (same < current.length && same < keys.length && current[same] === keys[same]) same++;
+	if (same === current.length) return;
+	const known: Record<PropertyKey, true> = { __proto__: null as never };
+	for (let index = same; index < keys.length; index++) known[keys[index] as PropertyKey] = true;
+	for (let index = same; index < current.length; index++) {
 		const key = current[index] as PropertyKey;
 		if (key in known || isHandledElsewhere(object, key)) continue;
 		const now = getOwnPropertyDescriptor(object, key);
