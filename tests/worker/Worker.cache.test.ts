@@ -28,16 +28,17 @@ test('a warm run stores no code anew, since V8 refuses none', async () => {
 			symlinkSync(join(root, 'node_modules', name), join(dir, 'node_modules', name), 'junction');
 	}
 	const cache = join(dir, 'node_modules/.cache/plain-tester');
-	const runAndList = async () => {
-		const { code, output } = await node(['copy/bin/tester.js', ...inWorker]);
+	const runAndList = async (jobs) => {
+		const { code, output } = await node(['copy/bin/tester.js', '-j', jobs, 'tests']);
 		Assert.same(0, code, output);
 		const names = readdirSync(cache, { recursive: true }).filter((name) => /bundle|code./.test(name));
 		return Object.fromEntries(names.map((name) => [name, statSync(join(cache, name)).mtimeMs]));
 	};
 
-	const first = await runAndList();
+	const first = await runAndList('1');
 	Assert.hasKey(`worker.bundle.cjs-${process.version}-${process.arch}`, first);
-	Assert.equal(first, await runAndList());
+	Assert.equal(first, await runAndList('1'));
+	Assert.equal(first, await runAndList('1024'), 'with more lanes than cores');
 });
 
 test('cached CommonJS can import, and keeps its places', async () => {

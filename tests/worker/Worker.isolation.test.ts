@@ -317,6 +317,15 @@ const withoutCoreModules = [
 	['the versions', 'process.versions.extra', 'process.versions.extra = 1'],
 	['a method of Buffer', 'Buffer.prototype.fill.name', 'Buffer.prototype.fill = function fake() {}'],
 	['a lazy global', 'Blob.extra', 'Blob.extra = 1'],
+	['a rare global', 'Intl.Collator.prototype.extra', 'Intl.Collator.prototype.extra = 1'],
+	['a replaced rare global', 'typeof Intl.Collator', 'globalThis.Intl = {}'],
+	['a deleted rare global', 'typeof WebAssembly', 'delete globalThis.WebAssembly'],
+	[
+		'a rare global behind its descriptor',
+		"Object.getOwnPropertyDescriptor(globalThis, 'WebAssembly').value.extra",
+		"Object.getOwnPropertyDescriptor(globalThis, 'WebAssembly').value.extra = 1",
+	],
+	['a rare global behind an instance', 'Crypto.prototype.extra', 'crypto.__proto__.extra = 1'],
 	['the report', 'process.report.extra', 'process.report.extra = 1'],
 	['a timer function', 'setTimeout.extra', 'setTimeout.extra = 1'],
 	...[

@@ -25,6 +25,9 @@ const exported = {
 	perf_hooks: /^Performance/,
 };
 
+/** Few files use these, and only their names or a core module lead to them. Deferred, they need no look after the others. */
+const rare = /^(Intl|WebAssembly|(Async)?DisposableStack|URLPattern|BroadcastChannel|(Subtle)?Crypto(Key)?|Navigator)$/;
+
 /** By name, the getter of each deferred class. */
 const deferred: Record<string, unknown> = Object.create(null);
 let isDeferring = false;
@@ -34,16 +37,17 @@ export function hasLoadedUndici(): boolean {
 	return moduleLoadList.includes('NativeModule internal/deps/undici/undici');
 }
 
-/** Returns whether any class has been deferred. */
+/** Returns whether any class that Node loads lazily has been deferred. */
 export function deferClasses(): boolean {
 	if (Number.parseInt(process.versions.node, 10) > lastKnownMajor || hasLoadedUndici()) return false;
 	for (const key of Object.getOwnPropertyNames(globalThis)) {
 		const home = Object.entries(exported).find(([, pattern]) => pattern.test(key))?.[0];
+		const isLazy = home !== undefined || fetchClasses.includes(key);
 		// Neither of these two methods counts as a look.
-		if (!(home || fetchClasses.includes(key)) || getterOf?.call(globalThis, key)) continue;
-		let value: unknown;
+		if (!(isLazy || rare.test(key)) || getterOf?.call(globalThis, key)) continue;
 		const enumerable = Boolean(isEnumerable?.call(globalThis, key));
-		deleteProperty(globalThis, key);
+		let value: unknown = isLazy ? undefined : Reflect.get(globalThis, key);
+		if (isLazy) deleteProperty(globalThis, key);
 		const set = (given: unknown): void =>
 			void defineProperty(globalThis, key, { value: given, enumerable, writable: true, configurable: true });
 		const get = (): unknown => {
@@ -53,7 +57,7 @@ export function deferClasses(): boolean {
 		};
 		defineProperty(globalThis, key, { get, set, enumerable, configurable: true });
 		deferred[key] = get;
-		isDeferring = true;
+		isDeferring ||= isLazy;
 	}
 	return isDeferring;
 }
