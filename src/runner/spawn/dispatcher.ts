@@ -1,7 +1,8 @@
 // The queue of jobs, and the lanes that work it off. In watch mode they outlive a round.
 import { mkdtempSync, rmSync } from 'node:fs';
-import { availableParallelism, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { availableCpus } from '../options/cpus.ts';
 import { type Assignment, Execution } from './job-log.ts';
 import { Lane } from './lane.ts';
 import { Reaper } from './reaper.ts';
@@ -29,6 +30,7 @@ export class Pool {
 	readonly #queue: Ticket[] = [];
 	readonly #execPath = process.execPath;
 	readonly #keepsWorkers: boolean;
+	readonly #isCrowded: boolean;
 	#clock: NodeJS.Timeout | undefined;
 	#stopped = false;
 	#hasWorkers = true;
@@ -38,6 +40,7 @@ export class Pool {
 	constructor(size: number, cache: string, node: string | undefined, keepsWorkers: boolean) {
 		this.size = size;
 		this.#keepsWorkers = keepsWorkers;
+		this.#isCrowded = size >= availableCpus();
 		this.#scratch = makeScratch([tmpdir(), cache]);
 		this.#reaper = new Reaper(this.#scratch);
 		// A setup may exit before any test has run, and so before there is a reaper.
@@ -90,7 +93,7 @@ export class Pool {
 	}
 
 	#lane(index: number): Lane {
-		this.#lanes[index] ??= new Lane(index + 1, this.#scratch, this.#reaper, this.size >= availableParallelism());
+		this.#lanes[index] ??= new Lane(index + 1, this.#scratch, this.#reaper, this.#isCrowded);
 		return this.#lanes[index];
 	}
 
