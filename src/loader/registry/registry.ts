@@ -17,6 +17,7 @@ export interface Engine {
 }
 
 const standInScheme = 'plain-tester:stand-in/';
+const virtualPrefix = 'virtual ';
 const { parse } = JSON;
 /** Once a module is substituted, every `require` needs the URL of its path. */
 const urls = new Map<string, string>();
@@ -135,7 +136,7 @@ export class LoaderState implements Loader, Switches {
 /** Returns the URL of the stand-in for a module that does not exist, if it has one. */
 export function virtualStandIn({ substitutes }: Switches, specifier: string, parentUrl = ''): string | undefined {
 	for (const name of substitutes.keys()) {
-		if (name.startsWith('virtual ')) return substitutes.get(virtualName(specifier, parentUrl));
+		if (name.startsWith(virtualPrefix)) return substitutes.get(virtualName(specifier, parentUrl));
 	}
 	return undefined;
 }
@@ -143,7 +144,7 @@ export function virtualStandIn({ substitutes }: Switches, specifier: string, par
 /** A file that does not exist cannot tell which extension it has. */
 function virtualName(specifier: string, parentUrl: string): string {
 	const isFile = (isPath(specifier) || specifier.startsWith('file:')) && parentUrl.startsWith('file:');
-	return `virtual ${isFile ? new URL(specifier, parentUrl).href.replace(/(\/index)?(\.[cm]?[jt]sx?)?$/, '') : specifier}`;
+	return `${virtualPrefix}${isFile ? new URL(specifier, parentUrl).href.replace(/(\/index)?(\.[cm]?[jt]sx?)?$/, '') : specifier}`;
 }
 
 /** Returns the source of the module behind the URL of a stand-in or a bridge, and nothing for any other URL. */

@@ -25,7 +25,7 @@ const exported = {
 	perf_hooks: /^Performance/,
 };
 
-/** Few files use these, and only their names or a core module lead to them. Deferred, they need no look after the others. */
+/** Few files use these, and only their names or a core module lead to them. So the audit can skip them after most files. */
 const rare = /^(Intl|WebAssembly|(Async)?DisposableStack|URLPattern|BroadcastChannel|(Subtle)?Crypto(Key)?|Navigator)$/;
 
 /** By name, the getter of each deferred class. */
