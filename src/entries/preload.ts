@@ -23,7 +23,7 @@ if (!launch) {
 	if (launch.job.bypassFinals) state.startBypass({});
 	afterExitListeners(startRecording(host, state));
 	openWindow(launch.job);
-} else if (!launch.onlyTask) {
+} else if (!launch.isLone) {
 	// The heap has its size by now, and the flag would void all cached code.
 	load<typeof import('node:v8')>('node:v8').setFlagsFromString('--initial-old-space-size=0');
 }

@@ -1,4 +1,5 @@
 // A worker runs one test file after another, each as if it were the script that Node was started with.
+import { readFileSync } from '../base/fs/files.ts';
 import { processInternals } from '../base/process-internals.ts';
 import { openJournal, takeLaunch } from '../host/channel.ts';
 import { batchTime, type Launch, type Task } from '../protocol/launch.ts';
@@ -18,12 +19,12 @@ let connectPool: (connected: boolean) => void;
 
 /** Why this worker can run no file. The runner hears it only with a job, or the pool would start one worker after another. */
 const unfitness = start().catch((error: unknown) => (error instanceof Error ? error.message : String(error)));
-if (launch.onlyTask) void runOnly(launch.onlyTask);
+if (launch.isLone) void runOnly();
 
 async function start(): Promise<undefined> {
 	probeMembers();
-	prepareProcess(send, !launch.onlyTask);
-	if (launch.onlyTask) {
+	prepareProcess(send, !launch.isLone);
+	if (launch.isLone) {
 		guardOnly();
 	} else {
 		connectPool = hidePool();
@@ -35,7 +36,7 @@ async function start(): Promise<undefined> {
 		}
 	}
 	await probeBehaviour();
-	if (!launch.onlyTask) tuneForManyFiles();
+	if (!launch.isLone) tuneForManyFiles();
 }
 
 function giveUp(reason: string): never {
@@ -43,10 +44,12 @@ function giveUp(reason: string): never {
 	return process.exit(1);
 }
 
-async function runOnly(task: Task): Promise<void> {
+async function runOnly(): Promise<void> {
 	const reason = await unfitness;
-	if (reason !== undefined) giveUp(reason);
-	await runFile(task);
+	// A worker that was started ahead waits here. It reads nothing if the runner is gone.
+	const task = readFileSync(0, 'utf8');
+	if (task && reason !== undefined) giveUp(reason);
+	if (task) await runFile(JSON.parse(task));
 	reallyExit.call(process, 0);
 }
 

@@ -90,8 +90,8 @@ export interface Launch {
 	journal: string;
 	/** The job of a process that Node starts with the test file itself. */
 	job?: JobSettings;
-	/** The task of a worker that ends with it. Other workers get theirs from the pool. */
-	onlyTask?: Task;
+	/** The worker reads one `Task` from stdin, and ends with it. Other workers get theirs from the pool. */
+	isLone?: boolean;
 }
 
 /** One job for a worker, with what a process of its own would have been started with. */

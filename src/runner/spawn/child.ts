@@ -21,9 +21,10 @@ export class TestProcess {
 	hasEnded = false;
 	listener: ProcessListener | undefined;
 
-	constructor(child: ChildProcess) {
+	/** `input` is all that it gets on stdin. */
+	constructor(child: ChildProcess, input?: string) {
 		this.child = child;
-		child.stdin?.on('error', () => {}).end();
+		child.stdin?.on('error', () => {}).end(input);
 		const flushes = [this.#read('stdout', child.stdout), this.#read('stderr', child.stderr)];
 		let timer: NodeJS.Timeout | undefined;
 		const end = (code: number | null, signal: string | null, fault?: string): void => {

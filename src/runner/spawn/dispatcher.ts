@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { availableCpus } from '../options/cpus.ts';
 import { type Assignment, Execution } from './job-log.ts';
 import { Lane } from './lane.ts';
+import { Losses } from './losses.ts';
 import { Reaper } from './reaper.ts';
 import { enforceLimits } from './watchdog.ts';
 
@@ -28,6 +29,7 @@ export class Pool {
 	readonly #lanes: Lane[] = [];
 	readonly #busy = new Set<Lane>();
 	readonly #queue: Ticket[] = [];
+	readonly #losses = new Losses();
 	readonly #execPath = process.execPath;
 	readonly #keepsWorkers: boolean;
 	readonly #isCrowded: boolean;
@@ -116,7 +118,7 @@ export class Pool {
 			const [first] = executions as [Execution];
 			const isLast = executions.length === 1 && this.#queue.length <= this.size - this.#busy.size;
 			if (!tickets[0]?.workerTries) await lane.runInProcess(first);
-			else if (isLast && !lane.isWarm && !this.#keepsWorkers && !lane.losses.isPausing)
+			else if (isLast && !lane.isWarm && !this.#keepsWorkers && !this.#losses.isPausing)
 				await lane.runInLoneWorker(first);
 			else await this.#runInWorker(lane, tickets[0], executions);
 			if (!this.#hasWorkers) lane.cool();
@@ -133,16 +135,20 @@ export class Pool {
 	}
 
 	async #runInWorker(lane: Lane, ticket: Ticket, executions: Execution[]): Promise<void> {
-		const { losses } = lane;
-		if (losses.isPausing) {
+		const losses = this.#losses;
+		if (losses.isPausing && !lane.isWarm) {
 			ticket.retired = losses.spend();
-			return lane.runInLoneWorker(executions[0] as Execution);
+			const done = lane.runInLoneWorker(executions[0] as Execution);
+			// The next worker starts meanwhile, on a free core or while the file waits.
+			if (executions.length + this.#queue.length > 1)
+				lane[losses.isPausing ? 'warmLone' : 'warm'](ticket.assignment.settings.dialect?.nodeConditions);
+			return done;
 		}
 		await lane.runInWorker(executions);
 		for (const { started, processEnded, killedFor, restart, retired } of executions) {
 			if (started && killedFor === undefined && !restart) losses.note(processEnded ? retired : undefined);
 		}
-		if (losses.isPausing) lane.cool();
+		if (losses.isPausing && executions.some(({ processEnded }) => processEnded)) lane.cool();
 	}
 
 	/** Jobs that would restart the lane's worker wait until it has no others. */

@@ -1,5 +1,5 @@
 // One of the `-j` places where jobs run, one after another: in the lane's worker, or each in a process of its own.
-import { spawn } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isTypeScript } from '../../base/fs/files.ts';
@@ -9,7 +9,6 @@ import { Batch } from './batch-reader.ts';
 import { TestProcess } from './child.ts';
 import type { Execution } from './job-log.ts';
 import { Journal } from './journal.ts';
-import { Losses } from './losses.ts';
 import { killTree, type Reaper } from './reaper.ts';
 import { WorkerPool } from './worker-process.ts';
 
@@ -38,7 +37,6 @@ const withoutHelpers = ['--single-threaded-gc', '--no-concurrent-sparkplug', '--
 
 export class Lane {
 	batch: Batch | undefined;
-	readonly losses: Losses = new Losses();
 	readonly #env: NodeJS.ProcessEnv;
 	readonly #journal: Journal;
 	readonly #reaper: Reaper;
@@ -46,6 +44,8 @@ export class Lane {
 	#pool: WorkerPool | undefined;
 	#conditions: readonly string[] = [];
 	#running: TestProcess | undefined;
+	/** A lone worker that has no job yet. */
+	#spare: ChildProcess | undefined;
 
 	/** `isCrowded` says that there are at least as many lanes as cores. */
 	constructor(thread: number, scratch: string, reaper: Reaper, isCrowded: boolean) {
@@ -68,8 +68,7 @@ export class Lane {
 
 	/** Starts a worker with these conditions, unless one is running. */
 	warm(conditions: readonly string[] = []): WorkerPool {
-		if (String(conditions) !== String(this.#conditions)) this.cool();
-		this.#conditions = conditions;
+		this.#useConditions(conditions);
 		const flags = [...this.#flags, ...conditionFlags(conditions)];
 		this.#pool ??= new WorkerPool(this.#envWith({}), flags, (child) => this.#reaper.adopt(child));
 		return this.#pool;
@@ -88,18 +87,32 @@ export class Lane {
 
 	/** A worker that will get no other job starts sooner without the pool and the audit. */
 	runInLoneWorker(execution: Execution): Promise<void> {
-		return this.#runOnce(
-			execution,
-			[...workerFlags, ...conditionFlags(execution.assignment.settings.dialect?.nodeConditions), bundlePath('worker')],
-			this.#envWith({ onlyTask: taskOf(execution) }),
-		);
+		const child = this.warmLone(execution.assignment.settings.dialect?.nodeConditions);
+		this.#spare = undefined;
+		return this.#runOnce(execution, new TestProcess(child, JSON.stringify(taskOf(execution))));
+	}
+
+	/** Starts a lone worker with these conditions, unless one is waiting. */
+	warmLone(conditions: readonly string[] = []): ChildProcess {
+		this.#useConditions(conditions);
+		if (this.#spare?.pid !== undefined && this.#spare.exitCode === null && this.#spare.signalCode === null)
+			return this.#spare;
+		const parameters = [...workerFlags, ...conditionFlags(conditions), bundlePath('worker')];
+		this.#spare = this.#spawn(parameters, this.#envWith({ isLone: true })).on('error', () => {});
+		return this.#spare;
 	}
 
 	runInProcess(execution: Execution): Promise<void> {
 		const { settings, env, nodeOptions } = execution.assignment;
 		const script = settings.dialect ? bundlePath('dialect-script') : settings.file;
 		const parameters = [...flagsFor(settings), ...nodeOptions, script];
-		return this.#runOnce(execution, parameters, { ...this.#envWith({ job: settings }), ...env });
+		const child = this.#spawn(parameters, { ...this.#envWith({ job: settings }), ...env });
+		const own = new TestProcess(child);
+		// A debugger needs to be told where to attach, and its user wants to see the output as it comes.
+		if (nodeOptions.some((flag) => flag.startsWith('--inspect'))) {
+			for (const stream of [child.stdout, child.stderr]) stream?.on('data', (bytes) => process.stderr.write(bytes));
+		}
+		return this.#runOnce(execution, own);
 	}
 
 	kill(reason: string): void {
@@ -111,7 +124,8 @@ export class Lane {
 	/** Ends the worker. The next job gets a new one. */
 	cool(): void {
 		this.#pool?.close();
-		this.#pool = undefined;
+		this.#spare?.kill('SIGKILL');
+		this.#pool = this.#spare = undefined;
 	}
 
 	close(): void {
@@ -123,14 +137,18 @@ export class Lane {
 		return { ...this.#env, [launchVariable]: JSON.stringify({ ...launch, journal: this.#journal.path }) };
 	}
 
-	#runOnce(execution: Execution, parameters: string[], env: NodeJS.ProcessEnv): Promise<void> {
+	#useConditions(conditions: readonly string[]): void {
+		if (String(conditions) !== String(this.#conditions)) this.cool();
+		this.#conditions = conditions;
+	}
+
+	#spawn(parameters: string[], env: NodeJS.ProcessEnv): ChildProcess {
 		const child = spawn(process.execPath, parameters, { env });
 		this.#reaper.adopt(child);
-		const own = new TestProcess(child);
-		// A debugger needs to be told where to attach, and its user wants to see the output as it comes.
-		if (execution.assignment.nodeOptions.some((flag) => flag.startsWith('--inspect'))) {
-			for (const stream of [child.stdout, child.stderr]) stream.on('data', (bytes) => process.stderr.write(bytes));
-		}
+		return child;
+	}
+
+	#runOnce(execution: Execution, own: TestProcess): Promise<void> {
 		return this.#follow(own, new Batch([execution], () => this.#journal.read()));
 	}
 

@@ -1,10 +1,10 @@
 // Getting a worker ready for many files costs more than a quick file does. That is wasted where each file costs its worker.
 
-/** How many workers in a row must be lost to their first file before a lane tries lone ones. */
+/** How many workers in a row must be lost to their first file before lone ones are tried. */
 const streakNeeded = 3;
 const longestPause = 32;
 
-/** Tells a lane when to do without a reused worker for a while. Each pause in a row is twice as long as the last. */
+/** Tells the lanes when to do without reused workers for a while. Each pause in a row is twice as long as the last. */
 export class Losses {
 	#streak = 0;
 	#pause = 0;
@@ -14,7 +14,7 @@ export class Losses {
 	note(reason: string | undefined): void {
 		this.#streak = reason === undefined ? -1 : this.#streak + 1;
 		this.#reason = reason ?? '';
-		if (this.#streak >= streakNeeded) this.#pause = Math.min(2 ** (this.#streak - streakNeeded + 2), longestPause);
+		this.#pause = this.#streak < streakNeeded ? 0 : Math.min(2 ** (this.#streak - streakNeeded + 2), longestPause);
 	}
 
 	get isPausing(): boolean {
