@@ -82,6 +82,8 @@ export interface Compiled {
 	converted?: boolean;
 	/** It is CommonJS only because it was required, and would be an ES module if it were imported. */
 	isCopy?: boolean;
+	/** It has been converted, and its own code has no way to `module` or `require`. */
+	isSealed?: boolean;
 	/** Given for TypeScript that is an ES module. */
 	links?: Links;
 	/** The function form of an ES module, where that was asked for; `null` if it can have none. */

@@ -16,6 +16,7 @@ interface Outcome {
 	format: Format;
 	converted: boolean;
 	isCopy?: boolean;
+	isSealed?: boolean;
 	steps: Step[];
 }
 
@@ -26,6 +27,7 @@ const commonjsNames = {
 	require: 'process.getBuiltinModule("module").createRequire(import.meta.url)',
 };
 
+const waysToLoader = /^(module|require|arguments|eval)$/;
 const importsByRequire = /\bimport\s+[^\s=]+\s*=\s*require\b/;
 
 export function compileTypeScript(source: string, request: CompileRequest): Outcome {
@@ -38,7 +40,9 @@ export function compileTypeScript(source: string, request: CompileRequest): Outc
 		while (code.includes(defaultName)) defaultName += '$';
 		const rewrite = new ModuleRewrite(code, path, defaultName, 'unambiguous');
 		if (!awaitsAtTopLevel(rewrite.outline)) {
-			return { format: 'commonjs', converted: true, steps: [...steps, toCommonjsForm(rewrite, style)] };
+			const isSealed =
+				rewrite.hasModuleSyntax && !rewrite.outline.all('Identifier').some(({ node }) => waysToLoader.test(node.name));
+			return { format: 'commonjs', converted: true, isSealed, steps: [...steps, toCommonjsForm(rewrite, style)] };
 		}
 		if (mayAwait) return undefined;
 		throw new SyntaxError(`${path} has a top-level await, so it cannot be loaded as CommonJS. Use import() for it.`);

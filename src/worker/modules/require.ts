@@ -17,6 +17,7 @@ import { isKept, isLoadingKept, requireForKept, takenExports } from './kept-pack
 import { isSharedLibrary, takeLibrary } from './library.ts';
 import { compileBody, importFrom, running } from './module-code.ts';
 import { remember } from './resolutions.ts';
+import { requireFromSealed } from './shortcut.ts';
 import { compiledOf, derive, recheckDirectories, sourceOf, sourceWith } from './sources.ts';
 import { compileFunction } from './vm-modules.ts';
 
@@ -32,23 +33,7 @@ export function hookRequire(): void {
 		state: () => running.graph.state,
 		compile: (path, text, settings) =>
 			compiledOf(path, sourceWith(path, text), true, settings.bypass) ?? compile(path, text, settings),
-		run(module, code, filename, format, compiled): unknown {
-			if (wrapped() !== usualWrapper) restartIn('process', 'it changes Module.wrapper');
-			const taken = takenExports(filename);
-			if (taken) {
-				module.exports = taken.exports;
-				return undefined;
-			}
-			if (filename.endsWith(undiciGlobal)) beforeOwnUndici();
-			const wrapper = wrapperOf(code, filename, format, compiled);
-			reach.usedProcess = true;
-			if (wrapper)
-				return evaluating(filename, () =>
-					wrapper.call(module.exports, module.exports, requireOf(module), module, filename, dirname(filename)),
-				);
-			module.exports = running.graph.require(filename);
-			return undefined;
-		},
+		run,
 	});
 	keepSources();
 	keepModulesFresh();
@@ -74,9 +59,30 @@ export function hookRequire(): void {
 	};
 }
 
+function run(module: CommonjsModule, code: string, filename: string, format?: string, compiled?: Compiled): unknown {
+	if (wrapped() !== usualWrapper) restartIn('process', 'it changes Module.wrapper');
+	const taken = takenExports(filename);
+	if (taken) {
+		module.exports = taken.exports;
+		return undefined;
+	}
+	if (filename.endsWith(undiciGlobal)) beforeOwnUndici();
+	const wrapper = wrapperOf(code, filename, format, compiled);
+	const isSealed = compiled?.isSealed === true;
+	reach.usedProcess ||= !isSealed;
+	if (wrapper)
+		return evaluating(filename, () =>
+			wrapper.call(module.exports, module.exports, requireOf(module, isSealed), module, filename, dirname(filename)),
+		);
+	module.exports = running.graph.require(filename);
+	return undefined;
+}
+
 export function emptyRequireCache(): void {
 	internals._cache = Object.create(null);
 	internals._pathCache = Object.create(null);
+	// Node notes the main module here, where the audit may not look.
+	Reflect.deleteProperty(internals.prototype.require, 'main');
 }
 
 /** Returns nothing for code that turns out to be an ES module. */
@@ -132,8 +138,8 @@ function keepResolutions(): void {
 	};
 }
 
-function requireOf(module: CommonjsModule): NodeJS.Require {
-	const require = (id: string): unknown => module.require(id);
+function requireOf(module: CommonjsModule, isSealed: boolean): NodeJS.Require {
+	const require = (id: string): unknown => (isSealed ? requireFromSealed(id, module, run) : module.require(id));
 	const resolve = (request: string, options?: object): string =>
 		internals._resolveFilename(request, module, false, options);
 	resolve.paths = (request: string): string[] | null => internals._resolveLookupPaths(request, module);

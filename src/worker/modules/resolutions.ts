@@ -100,7 +100,7 @@ export function resolveUrl(specifier: string, parentUrl: string): string {
 	return (missing && repairImport(url, parentUrl)) || url;
 }
 
-function resolutionsOf(importer: string): Resolutions {
+export function resolutionsOf(importer: string): Resolutions {
 	let resolutions = byImporter.get(importer);
 	if (!resolutions) {
 		const rules = usesTypeScriptRules(importer) ? projectOf(importer) : plainRules;
