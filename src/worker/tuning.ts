@@ -35,16 +35,18 @@ const tuned =
 		: major >= 22
 			? '--invocation-count-for-turbofan=60000'
 			: '--ticks-before-optimization=100 --max-bytecode-size-for-early-opt=0';
+/** These suit objects that last and programs that must not pause. Where a file's objects die together, they only cost time. */
+const heapHabits = ['allocation-site-pretenuring', 'incremental-marking'];
 const usualTurbofan: Record<number, number> = { 22: 3000, 23: 6000, 24: 10000 };
 /** The same flags as a process begins with them. */
-const usual = `--compilation-cache ${
+const usual = `--compilation-cache --${heapHabits.join(' --')} ${
 	major >= 22
 		? `--invocation-count-for-maglev=400 --invocation-count-for-turbofan=${usualTurbofan[major] ?? 16000}`
 		: '--ticks-before-optimization=3 --max-bytecode-size-for-early-opt=81'
 }`;
 
 export function tuneForManyFiles(): void {
-	setFlags(tuned);
+	setFlags(`${tuned} --no-${heapHabits.join(' --no-')}`);
 	isTuned = true;
 }
 
