@@ -18,6 +18,7 @@ const timeZone = ['the time zone', 'new Date(2020, 0)', "process.env.TZ = 'Asia/
 // Each row is a name, an expression that observes some state, and statements that change it.
 const putBack = [
 	['a global', 'typeof globalThis.left', 'globalThis.left = 1'],
+	['the patches of node:domain', "require('events').usingDomains", "require('domain')"],
 	['a global with a name that streams use', 'typeof globalThis._pendingData', 'globalThis._pendingData = 1'],
 	[
 		'a global with a private symbol',
@@ -387,7 +388,7 @@ const retiring = [
 		"require('worker_threads').getEnvironmentData('k')",
 		"require('worker_threads').setEnvironmentData('k', 1)",
 	],
-	['domains', "require('events').usingDomains", "require('domain')"],
+	['a domain that was entered', 'process.domain?.members.length', "require('domain').create().enter()"],
 	[
 		'a fake that Node may copy within a call',
 		'typeof globalThis.left',
@@ -483,7 +484,7 @@ test.each(retiring.map((row) => [row[0], row]))('%s retires the worker', (_name,
 });
 
 test('merely importing a core module and reading its exports retires no worker', async () => {
-	const special = /^(_|node:|domain|repl|trace_events|wasi)/;
+	const special = /^(_|node:|repl|trace_events|wasi)/;
 	const names = builtinModules.filter((name) => !special.test(name));
 	const files = names.flatMap((name) => [
 		[`${name}.test.js`, `import * as all from 'node:${name}'; ({ ...all });`],

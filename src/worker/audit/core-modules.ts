@@ -1,10 +1,12 @@
 // Brings each core module under the audit before a test can touch it.
 import { isBuiltin } from 'node:module';
+import { restartIn } from '../../host/restart.ts';
 import { intercept, reach, retire } from './activity.ts';
+import { lacksDomainPatches, withDomainPatches } from './domain.ts';
 import { noteCoreModule, withOriginals } from './fakes.ts';
 import { watchHiddenPrototypes } from './hidden-prototypes.ts';
 import { guardHiddenState } from './hidden-state.ts';
-import { watch, withTools } from './properties.ts';
+import { isWatching, watch, withTools } from './properties.ts';
 import { guardWarnings, withLoadWarnings } from './warnings.ts';
 
 const { getBuiltinModule } = process;
@@ -13,7 +15,7 @@ const adopted = new Map<string, object>();
 let listed = 0;
 
 /** Modules that keep state of their own from the moment they load. */
-const unshareable = new Set(['test', 'domain', 'repl', 'trace_events', 'wasi', 'sqlite']);
+const unshareable = new Set(['test', 'repl', 'trace_events', 'wasi', 'sqlite']);
 
 /** Adopts the modules that a file reaches without asking for them. `watchFirst` runs once their guards are in place. */
 export function guardCoreModules(watchFirst?: () => void): void {
@@ -26,10 +28,12 @@ export function guardCoreModules(watchFirst?: () => void): void {
 export function loadCoreModule(specifier: string): object {
 	const name = specifier.replace(/^node:/, '');
 	if (unshareable.has(name)) retire(`it loads node:${name}`);
-	const exports = withLoadWarnings(
-		name,
-		() => adopted.get(name) ?? withOriginals(() => getBuiltinModule(`node:${name}`)),
-	);
+	if (name === 'repl' && lacksDomainPatches()) restartIn('worker', 'it loads node:repl');
+	const load = (): object | undefined =>
+		withLoadWarnings(name, () => adopted.get(name) ?? withOriginals(() => getBuiltinModule(`node:${name}`)));
+	const isDomain = name === 'domain' && isWatching;
+	if (isDomain) reachCoreModules(['events']);
+	const exports = isDomain ? withDomainPatches(load) : load();
 	if (!exports) {
 		throw Object.assign(new Error(`No such built-in module: node:${name}`), { code: 'ERR_UNKNOWN_BUILTIN_MODULE' });
 	}

@@ -21,6 +21,7 @@ const irreversible: Record<string, string> = {
 	crypto: 'setFips setEngine',
 	dns: 'setServers setDefaultResultOrder',
 	'dns/promises': 'setServers setDefaultResultOrder',
+	domain: 'Domain.prototype.enter',
 	http: 'setMaxIdleHTTPParsers setGlobalProxyFromEnv',
 	inspector: 'open',
 	module: '_initPaths setSourceMapsSupport enableCompileCache',

@@ -18,3 +18,14 @@ test('lone workers take over for a while, and reuse comes back', async () => {
 		results.map(({ retired }) => retired),
 	);
 });
+
+test('lanes learn from each other, and a worker that was started ahead runs one file with an empty stdin', async () => {
+	const costly = script(`import { readFileSync } from 'node:fs';
+		Object.freeze(Map.prototype); Assert.same('', readFileSync(0, 'utf8')); console.log(process.pid);`);
+	const names = Array.from({ length: 8 }, (_, index) => `${index}.test.js`);
+	const project = createProject(Object.fromEntries(names.map((name) => [name, costly])));
+	const { summary, results } = JSON.parse((await project.tester(['-j', '3', '-o', 'json'])).stdout);
+	Assert.same(8, summary.passed);
+	Assert.same(8, new Set(results.map(({ output }) => output)).size);
+	Assert.true(results.filter(({ retired }) => retired?.startsWith('it got a worker of its own')).length >= 3);
+});

@@ -1,0 +1,53 @@
+/**
+ * node:domain patches the process as it loads. Each file that loads it sees what a process of its own would show.
+ */
+import { Assert, test } from 'plain-tester';
+import { createProject } from '../support/project.ts';
+
+const prelude = `const Emitter = require('events');
+const ignore = () => {};
+const show = () => {
+	process.on('uncaughtException', ignore);
+	console.log(Emitter.usingDomains, Emitter.prototype.emit.length, new Emitter().domain, process.domain);
+	console.log(process.listeners('uncaughtException').filter(({ name }) => /^domain/.test(name)).length);
+	console.log(Object.keys(Object.getOwnPropertyDescriptor(process, 'domain')));
+	process.off('uncaughtException', ignore);
+};`;
+const loads = "show(); require('domain'); require('node:domain'); show();";
+const catches = `const domain = require('domain').create().on('error', (error) => console.log('caught', error.message));
+	domain.run(() => setTimeout(() => new Emitter().emit('error', new Error('late'))));`;
+const patchesFirst = `const { emit } = Emitter.prototype;
+	Emitter.prototype.emit = function (name, ...values) {
+		if (name === 'mine') console.log('heard');
+		return emit.call(this, name, ...values);
+	};
+	require('domain');`;
+const emits = "require('domain'); new Emitter().emit('mine'); show();";
+
+/** Each row gives the files, and which of them cost a worker. */
+const sequences = [
+	['merely loading it', [loads, 'show();', `${loads} process.domain = 1;`, loads], []],
+	['a domain in a later file', [loads, catches, loads], [1]],
+	['a patch before its first load', [patchesFirst + emits, emits], [0]],
+	['a patch before a later load', [loads, patchesFirst + emits, emits], [1]],
+	['the REPL, which may need it', [loads, "require('repl'); show();", 'show();'], [1]],
+];
+
+test.each(sequences)('%s', async (_name, sources, costly) => {
+	const project = createProject(
+		Object.fromEntries(sources.map((source, index) => [`${index}.test.cjs`, `${prelude}\n${source}`])),
+	);
+	const run = async (isolate) => {
+		const { code, stdout } = await project.tester(['-j', '1', '-o', 'json', '--isolate', isolate]);
+		Assert.same(0, code, stdout);
+		return JSON.parse(stdout).results.toSorted((one, other) => one.file.localeCompare(other.file));
+	};
+	// The history of a first run could change the order of the second.
+	const inWorker = await run('worker');
+	const outputs = (results) => results.map(({ output }) => output);
+	Assert.equal(outputs(await run('process')), outputs(inWorker));
+	Assert.equal(
+		costly,
+		inWorker.flatMap(({ retired }, index) => (retired ? [index] : [])),
+	);
+});

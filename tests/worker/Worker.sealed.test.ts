@@ -1,0 +1,71 @@
+/**
+ * TypeScript that becomes CommonJS gets a shorter audit and a short cut past Node's require, which no file can tell.
+ */
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { Assert, test } from 'plain-tester';
+import { createProject } from '../support/project.ts';
+
+const modules = {
+	'package.json': '{"type":"commonjs"}',
+	'count.ts': 'let count: number = 0; export const next = () => ++count;',
+	'index.ts': "export * from './count'; export { ring } from './ring-a';",
+	'ring-a.ts': "import { other } from './ring-b'; export const ring: unknown = other;",
+	'ring-b.ts': "import { ring } from './ring-a'; export const other = [ring];",
+	'moody.ts': "import './count'; if ('fails' in globalThis) throw new Error('moody'); export const mood = 'fine';",
+	'later.ts': "export const later = () => import('./moody');",
+	'tsconfig.json': '{ "compilerOptions": { "module": "commonjs" } }',
+	'loader.ts': `const own = (modules) => modules.filter(({ filename }) => filename.endsWith('.ts'));
+		export const describe = () => own(Object.values(require.cache)).map(({ id, loaded, path, paths, parent, children }) =>
+			[id, loaded, path, paths, parent?.id, own(children).map(({ id }) => id)]);`,
+	'spoil.ts': "export {}; for (const { paths } of Object.values(require.cache)) paths?.push('left');",
+	'hook.ts': `const { _load } = (module as any).constructor; export const seen: string[] = [];
+		(module as any).constructor._load = (request, ...rest) => (seen.push(request), _load(request, ...rest));`,
+};
+
+const plain = "import { next, ring } from './index'; Assert.same(1, next()); Assert.equal([undefined], ring);";
+const changes = (way) => `export {}; ${way}.constructor.left = 1; ${way}.paths.push('left');`;
+const clean = `import './index'; import { describe } from './loader';
+	Assert.undefined(module.constructor.left); console.log(JSON.stringify(describe()));`;
+const retries = `import { later } from './later';
+	(async () => {
+		globalThis.fails = true;
+		await Assert.exception(later, Error, 'moody');
+		delete globalThis.fails;
+		Assert.same('fine', (await later()).mood);
+	})();`;
+
+const files = [
+	plain,
+	plain,
+	clean,
+	...['module', 'require.main', 'arguments[2]', "eval('mod' + 'ule')", 'm\\u006fdule'].flatMap((way) => [
+		`${changes(way)} Assert.true(true);`,
+		clean,
+	]),
+	"import './index'; import './spoil'; Assert.true(true);",
+	clean,
+	"import { seen } from './hook'; import './index'; Assert.equal(['./index', './count', './ring-a', './ring-b', './ring-a'], seen);",
+	`Mock.module('./count', { next: () => 7 }); import('./index').then(({ next }) => Assert.same(7, next()));`,
+	retries,
+	retries,
+	plain,
+];
+
+test('each file sees what a process of its own would show', async () => {
+	const sources = files.map((source, index) => [
+		`${String(index).padStart(2, '0')}.test.ts`,
+		`import { Assert, Mock } from 'plain-tester'; ${source}`,
+	]);
+	const project = createProject({ ...modules, ...Object.fromEntries(sources) });
+	const run = async (isolate) => {
+		// It would change the order.
+		rmSync(join(project.dir, 'node_modules/.cache/plain-tester/history.json'), { force: true });
+		const { code, stdout } = await project.tester(['-j', '1', '-o', 'json', '--isolate', isolate]);
+		Assert.same(0, code, stdout);
+		return JSON.parse(stdout).results.map(({ file, output, retired }) => [file, output, retired]);
+	};
+	const expected = await run('process');
+	// Files share what has been checked only within a batch, and batches grow once the code is in the cache.
+	for (const round of ['cold', 'warm']) Assert.equal(expected, await run('worker'), round);
+});
