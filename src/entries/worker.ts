@@ -2,7 +2,7 @@
 import { readFileSync } from '../base/fs/files.ts';
 import { processInternals } from '../base/process-internals.ts';
 import { openJournal, takeLaunch } from '../host/channel.ts';
-import { batchTime, type Launch, type Task } from '../protocol/launch.ts';
+import { batchTime, type Launch, type Task, type Tasks } from '../protocol/launch.ts';
 import { reach } from '../worker/audit/activity.ts';
 import { guardOnly, takeBaseline } from '../worker/audit/audit.ts';
 import { hidePool } from '../worker/disguise.ts';
@@ -16,6 +16,8 @@ const { reallyExit } = processInternals;
 const launch = takeLaunch() as Launch;
 const send = openJournal(launch);
 let connectPool: (connected: boolean) => void;
+/** How long what the worker has seen of the disk holds. */
+let checks = { diskVersion: 0, deadline: 0 };
 
 /** Why this worker can run no file. The runner hears it only with a job, or the pool would start one worker after another. */
 const unfitness = start().catch((error: unknown) => (error instanceof Error ? error.message : String(error)));
@@ -54,14 +56,17 @@ async function runOnly(): Promise<void> {
 }
 
 /** The pool's task. Returns how many of the files it ran. */
-export async function runFiles(tasks: Task[]): Promise<number> {
+export async function runFiles({ tasks, diskVersion }: Tasks): Promise<number> {
 	const reason = await unfitness;
 	if (reason !== undefined) giveUp(reason);
 	connectPool(false);
 	reach.inLibrary = false;
 	const deadline = uptime() + batchTime / 1000;
 	let count = 0;
-	forgetChecks();
+	if (diskVersion !== checks.diskVersion || uptime() > checks.deadline) {
+		forgetChecks();
+		checks = { diskVersion, deadline };
+	}
 	do await runFile(tasks[count++] as Task);
 	while (count < tasks.length && uptime() < deadline);
 	// The pool looks at stdout after each task.

@@ -101,6 +101,13 @@ export interface Task {
 	execArgv: string[];
 }
 
+/** What the pool hands to a reused worker at once. */
+export interface Tasks {
+	tasks: Task[];
+	/** Changes whenever the runner has reason to think that files on the disk have. */
+	diskVersion: number;
+}
+
 /** After this many milliseconds a worker hands back the rest of its batch, for other lanes to take. */
 export const batchTime = 200;
 

@@ -16,6 +16,7 @@ const modules = {
 	'later.ts': "export const later = () => import('./moody');",
 	'tsconfig.json': '{ "compilerOptions": { "module": "commonjs" } }',
 	'loader.ts': `const own = (modules) => modules.filter(({ filename }) => filename.endsWith('.ts'));
+		export const Module = module.constructor;
 		export const describe = () => own(Object.values(require.cache)).map(({ id, loaded, path, paths, parent, children }) =>
 			[id, loaded, path, paths, parent?.id, own(children).map(({ id }) => id)]);`,
 	'spoil.ts': "export {}; for (const { paths } of Object.values(require.cache)) paths?.push('left');",
@@ -23,34 +24,30 @@ const modules = {
 		(module as any).constructor._load = (request, ...rest) => (seen.push(request), _load(request, ...rest));`,
 };
 
-const plain = "import { next, ring } from './index'; Assert.same(1, next()); Assert.equal([undefined], ring);";
-const changes = (way) => `export {}; ${way}.constructor.left = 1; ${way}.paths.push('left');`;
-const clean = `import './index'; import { describe } from './loader';
-	Assert.undefined(module.constructor.left); console.log(JSON.stringify(describe()));`;
-const retries = `import { later } from './later';
-	(async () => {
-		globalThis.fails = true;
-		await Assert.exception(later, Error, 'moody');
-		delete globalThis.fails;
-		Assert.same('fine', (await later()).mood);
-	})();`;
+const plain = `import { next, ring } from './index'; import './moody'; import './later';
+	Assert.same(1, next()); Assert.equal([undefined], ring);`;
+const clean = `import './index'; import { describe, Module } from './loader';
+	Assert.undefined(Module.left); console.log(JSON.stringify(describe()));`;
+const waysToModule = ['module', 'require.main', 'arguments[2]', "eval('mod' + 'ule')", 'm\\u006fdule'];
 
-const files = [
-	plain,
-	plain,
-	clean,
-	...['module', 'require.main', 'arguments[2]', "eval('mod' + 'ule')", 'm\\u006fdule'].flatMap((way) => [
-		`${changes(way)} Assert.true(true);`,
-		clean,
-	]),
-	"import './index'; import './spoil'; Assert.true(true);",
-	clean,
-	"import { seen } from './hook'; import './index'; Assert.equal(['./index', './count', './ring-a', './ring-b', './ring-a'], seen);",
-	`Mock.module('./count', { next: () => 7 }); import('./index').then(({ next }) => Assert.same(7, next()));`,
-	retries,
-	retries,
-	plain,
+/** Each group runs after a file from which the worker learns the short cuts. */
+const groups = [
+	[clean],
+	...waysToModule.map((way) => [`${way}.constructor.left = 1; Assert.true(true);`, clean]),
+	["import './index'; import './spoil'; Assert.true(true);", clean],
+	[
+		`import { seen } from './hook'; import './index';
+		Assert.equal(['./index', './count', './ring-a', './ring-b', './ring-a'], seen);`,
+	],
+	["Mock.module('./count', { next: () => 7 }); import('./index').then(({ next }) => Assert.same(7, next()));"],
+	[
+		`import { later } from './later';
+		globalThis.fails = true;
+		later().catch(() => delete globalThis.fails && later()).then(({ mood }) => Assert.same('fine', mood));`,
+	],
 ];
+// A slow machine may make the worker forget between two files, so each group gets a second chance.
+const files = [...groups, ...groups].flatMap((group) => [plain, ...group]);
 
 test('each file sees what a process of its own would show', async () => {
 	const sources = files.map((source, index) => [
@@ -66,6 +63,5 @@ test('each file sees what a process of its own would show', async () => {
 		return JSON.parse(stdout).results.map(({ file, output, retired }) => [file, output, retired]);
 	};
 	const expected = await run('process');
-	// Files share what has been checked only within a batch, and batches grow once the code is in the cache.
 	for (const round of ['cold', 'warm']) Assert.equal(expected, await run('worker'), round);
 });

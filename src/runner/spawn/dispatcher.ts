@@ -36,6 +36,7 @@ export class Pool {
 	#clock: NodeJS.Timeout | undefined;
 	#stopped = false;
 	#hasWorkers = true;
+	#diskVersion = 0;
 	readonly #removeScratch = (): void => rmSync(this.#scratch, { recursive: true, force: true });
 
 	/** `keepsWorkers` says that more jobs may come after the queue has run empty. */
@@ -108,6 +109,8 @@ export class Pool {
 	/** A batch grows for as long as its jobs prove quick, and shrinks as the queue does, so that lanes end together. */
 	async #work(lane: Lane): Promise<void> {
 		this.#busy.add(lane);
+		// Anything may have happened while the lane was idle.
+		this.#diskVersion++;
 		this.#clock ??= setInterval(() => enforceLimits([...this.#busy]), pollInterval);
 		for (let wanted = 1; this.#queue.length; ) {
 			const tickets = this.#take(lane, Math.min(wanted, this.#queue.length / (1.5 * this.size)));
@@ -144,7 +147,7 @@ export class Pool {
 				lane[losses.isPausing ? 'warmLone' : 'warm'](ticket.assignment.settings.dialect?.nodeConditions);
 			return done;
 		}
-		await lane.runInWorker(executions);
+		await lane.runInWorker(executions, this.#diskVersion);
 		for (const { started, processEnded, killedFor, restart, retired } of executions) {
 			if (started && killedFor === undefined && !restart) losses.note(processEnded ? retired : undefined);
 		}
@@ -171,6 +174,7 @@ export class Pool {
 	#finish(ticket: Ticket, execution: Execution): boolean {
 		const { killedFor, started, restart, processEnded } = execution;
 		const inWorker = ticket.workerTries > 0;
+		if (!execution.isHarmless) this.#diskVersion++;
 		if (inWorker && processEnded) ticket.retired = execution.retired ?? restart?.reason ?? 'its process ended';
 		if (inWorker && killedFor === undefined && (!started || restart)) {
 			ticket.workerTries = restart?.in === 'process' ? 0 : ticket.workerTries - 1;

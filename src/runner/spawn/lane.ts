@@ -75,10 +75,10 @@ export class Lane {
 	}
 
 	/** A worker stops early once the jobs prove slow, or when it dies. */
-	runInWorker(executions: Execution[]): Promise<void> {
+	runInWorker(executions: Execution[], diskVersion: number): Promise<void> {
 		const batch = new Batch(executions, () => this.#journal.read());
 		const worker = this.warm(executions[0]?.assignment.settings.dialect?.nodeConditions).run(
-			executions.map(taskOf),
+			{ tasks: executions.map(taskOf), diskVersion },
 			(total) => batch.replied(total),
 			(error) => this.batch === batch && this.kill(`The worker failed: ${error.stack}`),
 		);

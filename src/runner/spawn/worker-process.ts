@@ -2,7 +2,7 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Tinypool } from 'tinypool';
 import { bundlePath, load } from '../../base/lazy.ts';
-import type { Task } from '../../protocol/launch.ts';
+import type { Tasks } from '../../protocol/launch.ts';
 import { TestProcess } from './child.ts';
 
 /**
@@ -32,7 +32,7 @@ export class WorkerPool {
 	}
 
 	/** `onReply` is told how many of the tasks were run. Neither callback hears of a death, which the process reports. */
-	run(tasks: Task[], onReply: (total: number) => void, onError: (error: Error) => void): TestProcess {
+	run(tasks: Tasks, onReply: (total: number) => void, onError: (error: Error) => void): TestProcess {
 		const reply: Promise<number> = this.#pool.run(tasks);
 		const worker = this.#attach() as TestProcess;
 		reply.then(onReply, (error: Error) => {
