@@ -17,6 +17,7 @@ import { describeRestarts, summarize } from '../report/summary.ts';
 import { splitLine } from '../select/discovery.ts';
 import { readHistory, saveHistory } from '../select/history.ts';
 import { filtersOf, type Selection, selectFiles } from '../select/selection.ts';
+import { likelyConditions, rememberConditions } from '../spawn/conditions.ts';
 import { Pool } from '../spawn/dispatcher.ts';
 import type { FinishedJob, RunContext } from './run-job.ts';
 import { runJobs, type Scheduled } from './run-jobs.ts';
@@ -35,8 +36,6 @@ export interface Round {
 
 /** How many workers are started before it is known how many files there are. */
 const earlyWorkers = 4;
-/** What Vitest gives Node, unless its config says otherwise. */
-const usualConditions = ['development'];
 
 export class Session {
 	readonly options: Options;
@@ -56,7 +55,7 @@ export class Session {
 		// A setup may change the environment that workers inherit.
 		if (options.isolate !== 'worker' || options.inspectBrk || options.setup) return;
 		const isVitest = options.directories.some(({ choice }) => choice?.name === 'vitest');
-		this.pool.warm(workersToWarm(options), isVitest ? usualConditions : []);
+		this.pool.warm(workersToWarm(options), isVitest ? likelyConditions(this.cache) : []);
 	}
 
 	async run({ stop, selection, onFinished, keepOpen }: Round): Promise<Summary> {
@@ -90,6 +89,7 @@ export class Session {
 		const narrowed = filtersOf(options).length > 0 || stopped !== undefined;
 		const byLine = new Set(files.filter(({ lines }) => lines).map(({ path }) => path));
 		saveHistory(cache, results, (path) => narrowed || byLine.has(path));
+		rememberConditions(cache, jobs[0]?.dialect?.nodeConditions);
 
 		const noneSelected = jobs.length > 0 && !stopped && !shard && results.every(({ tests }) => !tests.length);
 		if (noneSelected) errors.push(whyNoneSelected(options, byLine.size > 0));
