@@ -66,19 +66,20 @@ function mayShare(): boolean {
 }
 
 export function takeLibrary(): object {
-	return take(indexPath);
+	return take(indexPath, () => withoutChanges(() => loadLibrary(indexPath)));
 }
 
-/** A dialect's file gets the library from the bundle that has the dialects too. */
+/** A dialect's file gets the library from the bundle that has the dialects too, before it can have changed anything. */
 export function takeDialects(): { startDialect(): Promise<void> } {
-	return take(bundlePath('dialects')) as { startDialect(): Promise<void> };
+	const path = bundlePath('dialects');
+	return take(path, () => loadLibrary(path)) as { startDialect(): Promise<void> };
 }
 
-function take(path: string): object {
+function take(path: string, load: () => Library): object {
 	isTaken = true;
 	return evaluating(libraryEntry, () => {
 		const known = kept.get(path);
-		const library = known ?? withoutChanges(() => loadLibrary(path));
+		const library = known ?? load();
 		kept.set(path, library);
 		provideRequired(indexPath, library.exports);
 		provideRequired(safePath, library.safe);
