@@ -14,6 +14,7 @@ import { hookCommonjs, internals } from './commonjs.ts';
 import { Hooks, questionScheme } from './hooks.ts';
 import type { ThreadData } from './hooks-thread.ts';
 import { mapStacks } from './stack-mapping.ts';
+import { hasSoundSyncHooks } from './sync-hooks.ts';
 
 export function install(): LoaderState {
 	const installed = currentLoader();
@@ -41,12 +42,6 @@ function resolve(specifier: string, parentUrl: string): string {
 	const url = nodeMeta().resolve(questionScheme + encodeURIComponent(JSON.stringify([specifier, parentUrl])));
 	if (url.startsWith('file:') && !realFile(fileURLToPath(url))) throw notFound(url, parentUrl);
 	return url;
-}
-
-/** `registerHooks` saves starting a thread, but its first releases mishandle CommonJS that an ES module imports. */
-function hasSoundSyncHooks(): boolean {
-	const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
-	return major > 25 || minor >= ({ 22: 23, 24: 12, 25: 2 }[major] ?? Infinity);
 }
 
 function hookInThisThread(state: LoaderState): void {

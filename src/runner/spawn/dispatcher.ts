@@ -2,6 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { hasSoundSyncHooks } from '../../loader/node/sync-hooks.ts';
 import { availableCpus } from '../options/cpus.ts';
 import { type Assignment, Execution } from './job-log.ts';
 import { Lane } from './lane.ts';
@@ -139,19 +140,26 @@ export class Pool {
 
 	async #runInWorker(lane: Lane, ticket: Ticket, executions: Execution[]): Promise<void> {
 		const losses = this.#losses;
-		if (losses.isPausing && !lane.isWarm) {
-			ticket.retired = losses.spend();
-			const done = lane.runInLoneWorker(executions[0] as Execution);
-			// The next worker starts meanwhile, on a free core or while the file waits.
-			if (executions.length + this.#queue.length > 1)
-				lane[losses.isPausing ? 'warmLone' : 'warm'](ticket.assignment.settings.dialect?.nodeConditions);
-			return done;
-		}
+		if (losses.isPausing && !lane.isWarm) return this.#runApart(lane, ticket, executions[0] as Execution);
 		await lane.runInWorker(executions, this.#diskVersion);
 		for (const { started, processEnded, killedFor, restart, retired } of executions) {
 			if (started && killedFor === undefined && !restart) losses.note(processEnded ? retired : undefined);
 		}
 		if (losses.isPausing && executions.some(({ processEnded }) => processEnded)) lane.cool();
+	}
+
+	/** Runs one job in the cheapest process that ends with it. */
+	#runApart(lane: Lane, ticket: Ticket, execution: Execution): Promise<void> {
+		const { dialect } = ticket.assignment.settings;
+		ticket.retired = this.#losses.spend();
+		// A process of its own takes the least work, but cannot be started ahead.
+		if (this.#isCrowded && !dialect && hasSoundSyncHooks()) {
+			ticket.workerTries = 0;
+			return lane.runInProcess(execution);
+		}
+		const done = lane.runInLoneWorker(execution);
+		if (this.#queue.length) lane[this.#losses.isPausing ? 'warmLone' : 'warm'](dialect?.nodeConditions);
+		return done;
 	}
 
 	/** Jobs that would restart the lane's worker wait until it has no others. */

@@ -1,6 +1,6 @@
 // Getting a worker ready for many files costs more than a quick file does. That is wasted where each file costs its worker.
 
-/** How many workers in a row must be lost to their first file before lone ones are tried. */
+/** How many workers in a row must be lost to their first file before files run apart. */
 const streakNeeded = 3;
 const longestPause = 32;
 
@@ -21,7 +21,7 @@ export class Losses {
 		return this.#pause > 0;
 	}
 
-	/** Counts a job that runs in a lone worker, and returns what the report is to say of it. */
+	/** Counts a job that runs apart, and returns what the report is to say of it. */
 	spend(): string {
 		this.#pause--;
 		return `it got a worker of its own, since the files before it could not share one (${this.#reason})`;
