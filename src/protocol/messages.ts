@@ -20,7 +20,7 @@ export type Message =
 	/** `nodeTest` tells that the file has loaded `node:test`, whose results are in its output. */
 	| { type: 'verdict'; code: number; nodeTest?: boolean }
 	/** A worker is clean again after the file, which would have exited with this code. */
-	| { type: 'end'; code: number; marked: boolean; duration: number }
+	| { type: 'end'; code: number; marked: boolean; mayWrite: boolean; duration: number }
 	| { type: 'retired'; reason: string }
 	/** The file cannot run truly in this worker, and is to start again elsewhere. `isForAll` says that no file can. */
 	| { type: 'restart'; in: 'worker' | 'process'; reason: string; isForAll?: boolean };

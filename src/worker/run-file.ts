@@ -100,7 +100,8 @@ export async function runFile({ job, env, execArgv }: Task): Promise<void> {
 	const ending = await life.ended;
 	const { code } = ending;
 	if (isWatching) await windDown(ending);
-	if (reach.usedCoreModules) forgetChecks();
+	const { mayWrite } = reach;
+	if (mayWrite) forgetChecks();
 	// Marks wake the runner, so a file that cannot have printed anything goes without.
 	const marked = !isWatching || reach.usedCoreModules || bytesPrinted() !== printedBefore;
 	const dirt = reasonToRetire() ?? (await closeLastWindow()) ?? (await audit()) ?? (marked ? endOutput() : undefined);
@@ -108,7 +109,7 @@ export async function runFile({ job, env, execArgv }: Task): Promise<void> {
 	dropSource(job.file);
 	// The runner may kill an idle worker as soon as it reads `end`, which would leave half an entry in the cache.
 	storeCode();
-	send({ type: 'end', code, marked, duration: (uptime() - start) * 1000 });
+	send({ type: 'end', code, marked, mayWrite, duration: (uptime() - start) * 1000 });
 }
 
 function storeCode(): void {

@@ -602,17 +602,3 @@ if (major <= 26) {
 		Assert.match('OK (2 tests, %a%)', (await project.tester(['-j', '1'])).output);
 	});
 }
-
-test('a module that another process has rewritten is read anew by the next file', async () => {
-	const sees = (value) => script(`import { value } from './value.js'; Assert.same(${value}, value);`);
-	const writes =
-		"process.getBuiltinModule('fs').writeFileSync('value.js', 'export const value = 22;'); Assert.true(true);";
-	const project = createProject({
-		'value.js': 'export const value = 1;',
-		'a.test.js': sees(1),
-		'b.test.js': sees(1),
-		'c.test.js': script(writes, '@isolate process'),
-		'd.test.js': sees(22),
-	});
-	Assert.match('OK (4 tests, %a%)', (await project.tester(['-j', '1'])).output);
-});

@@ -182,7 +182,7 @@ export class Pool {
 	#finish(ticket: Ticket, execution: Execution): boolean {
 		const { killedFor, started, restart, processEnded } = execution;
 		const inWorker = ticket.workerTries > 0;
-		if (!execution.isHarmless) this.#diskVersion++;
+		if (execution.mayWrite) this.#diskVersion++;
 		if (inWorker && processEnded) ticket.retired = execution.retired ?? restart?.reason ?? 'its process ended';
 		if (inWorker && killedFor === undefined && (!started || restart)) {
 			ticket.workerTries = restart?.in === 'process' ? 0 : ticket.workerTries - 1;

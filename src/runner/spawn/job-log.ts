@@ -56,8 +56,8 @@ export class Execution {
 	ending: Ending = { code: null, signal: null };
 	/** The process ended with this job, as opposed to a worker that goes on. */
 	processEnded = false;
-	/** A worker has seen that it had no way to the disk. */
-	isHarmless = false;
+	/** Only a worker can tell that a file had no way to the disk. */
+	mayWrite = true;
 	/** Milliseconds. */
 	duration: number | undefined;
 	readonly #onSettled: (execution: Execution) => void;
@@ -134,7 +134,7 @@ export class Execution {
 			case 'end':
 				this.ending = { code: message.code, signal: null };
 				this.duration = message.duration;
-				this.isHarmless = !message.marked;
+				this.mayWrite = message.mayWrite;
 				break;
 			case 'restart':
 				this.restart = message;

@@ -9,14 +9,16 @@ let doubt: string | undefined;
 const undos = new Set<() => void>();
 
 /**
- * A file that asks for no core module can neither change one nor write to the disk, which spares most of the checking.
+ * A file that asks for no core module cannot change one, which spares most of the checking.
  * One that also never reads `process` or `Buffer`, and has no CommonJS, cannot change what lies behind those.
+ * `mayWrite` says that it has had a way to the disk, or to another process that has.
  * What our own library asks for as it loads does not count, as it hands none of it out.
  */
-export const reach: Record<'usedCoreModules' | 'usedProcess' | 'usedKept' | 'inLibrary', boolean> = {
+export const reach: Record<'usedCoreModules' | 'usedProcess' | 'usedKept' | 'mayWrite' | 'inLibrary', boolean> = {
 	usedCoreModules: false,
 	usedProcess: false,
 	usedKept: false,
+	mayWrite: false,
 	inLibrary: false,
 };
 

@@ -67,7 +67,7 @@ async function cleanUp(): Promise<string | undefined> {
 	forgetFixed();
 	reach.usedProcess ||= !processHasGetter;
 	const changed = restoreProperties() ?? restoreListeners() ?? (reach.usedProcess ? restoreProcess() : undefined);
-	reach.usedCoreModules = reach.usedProcess = reach.usedKept = false;
+	reach.usedCoreModules = reach.usedProcess = reach.usedKept = reach.mayWrite = false;
 	if (changed) return `it changed ${changed} for good`;
 	if (!resetFetch()) return 'it replaced the dispatcher of fetch';
 	const handle = await openHandle();

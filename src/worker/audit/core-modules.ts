@@ -17,6 +17,10 @@ let listed = 0;
 /** Modules that keep state of their own from the moment they load. */
 const unshareable = new Set(['test', 'repl', 'trace_events', 'wasi', 'sqlite']);
 
+/** Modules that only compute. `os` and `crypto` are left out, since our helpers load them to purge and to lock. */
+const cannotWrite =
+	/^(assert|async_hooks|buffer|console|constants|events|path|perf_hooks|punycode|querystring|stream|string_decoder|timers|url|util|zlib)(\/|$)/;
+
 /** Adopts the modules that a file reaches without asking for them. `watchFirst` runs once their guards are in place. */
 export function guardCoreModules(watchFirst?: () => void): void {
 	intercept(process, 'getBuiltinModule', (_self, [name]) => {
@@ -28,6 +32,7 @@ export function guardCoreModules(watchFirst?: () => void): void {
 export function loadCoreModule(specifier: string): object {
 	const name = specifier.replace(/^node:/, '');
 	if (unshareable.has(name)) retire(`it loads node:${name}`);
+	reach.mayWrite ||= !reach.inLibrary && !cannotWrite.test(name);
 	if (name === 'repl' && lacksDomainPatches()) restartIn('worker', 'it loads node:repl');
 	const load = (): object | undefined =>
 		withLoadWarnings(name, () => adopted.get(name) ?? withOriginals(() => getBuiltinModule(`node:${name}`)));

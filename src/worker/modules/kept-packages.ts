@@ -45,6 +45,7 @@ export function keep<Value>(key: string, make: (require: (path: string) => unkno
 	reach.usedKept = true;
 	// A package may hand out any part of Node.
 	reachCoreModules();
+	reach.mayWrite = true;
 	for (const [path, exports] of kept.entries) taken.set(path, exports);
 	return kept.value as Value;
 }

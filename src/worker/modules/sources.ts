@@ -34,17 +34,17 @@ export function forgetChecks(): void {
 
 /** Returns a place for what follows from the checks made so far, unless the running file may have changed the disk. */
 export function untilRechecked<Key extends object, Value>(): Map<Key, Value> | undefined {
-	return reach.usedCoreModules ? undefined : (conclusions as Map<Key, Value>);
+	return reach.mayWrite ? undefined : (conclusions as Map<Key, Value>);
 }
 
 /** Is called where the file's own code has had a turn, in which it may have added or removed files. */
 export function recheckDirectories(): void {
-	if (reach.usedCoreModules) directoryStamps.clear();
+	if (reach.mayWrite) directoryStamps.clear();
 }
 
 /** Returns nothing if there is no such file. */
 export function sourceOf(path: string): Source | undefined {
-	if (checkedSources.has(path) && !reach.usedCoreModules) return sources.get(path);
+	if (checkedSources.has(path) && !reach.mayWrite) return sources.get(path);
 	const stamp = stampOf(path);
 	if (stamp === '') return undefined;
 	checkedSources.add(path);
