@@ -7,6 +7,7 @@ import { isOwnWork } from '../../base/own-work.ts';
 import { restartIn } from '../../host/restart.ts';
 import { type CommonjsModule, hookCommonjs, internals } from '../../loader/node/commonjs.ts';
 import { commonjsParameters, declaredFormat, failedForModuleSyntax } from '../../loader/resolve/module-format.ts';
+import { usesTypeScriptRules } from '../../loader/resolve/resolve.ts';
 import { compile } from '../../loader/transform/cached.ts';
 import type { Compiled } from '../../loader/types.ts';
 import { evaluating, reach } from '../audit/activity.ts';
@@ -16,7 +17,7 @@ import { guardCompilationCache } from '../tuning.ts';
 import { isKept, isLoadingKept, requireForKept, takenExports } from './kept-packages.ts';
 import { isSharedLibrary, takeLibrary } from './library.ts';
 import { compileBody, importFrom, running } from './module-code.ts';
-import { remember } from './resolutions.ts';
+import { findNamedFile, remember } from './resolutions.ts';
 import { requireFromSealed } from './shortcut.ts';
 import { compiledOf, derive, recheckDirectories, sourceOf, sourceWith } from './sources.ts';
 import { compileFunction } from './vm-modules.ts';
@@ -132,7 +133,8 @@ function keepResolutions(): void {
 		if (Object.keys(internals._extensions).length !== extensions) return find();
 		const kind = request.startsWith('.') ? 'require ' : `require ${parent.paths?.length} ${parent.paths?.[0]} `;
 		return remember(kind, request, importer, () => {
-			const path = find();
+			const named = usesTypeScriptRules(importer) ? undefined : findNamedFile(request, importer, ['', '.js']);
+			const path = named ?? find();
 			return { url: path, path: isAbsolute(path) ? path : undefined };
 		}).url;
 	};

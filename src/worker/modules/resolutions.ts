@@ -81,9 +81,24 @@ export function resolveTarget(specifier: string, parent: Target): Target {
 
 /** Most imports name a source file in so plain a way that they need no round trip through URLs. */
 function findPlainSource(specifier: string, importer: string): Target | undefined {
-	const path = /^\.[^?#]*$/.test(specifier) ? resolveTypeScript(specifier, importer) : undefined;
+	const isPlain = /^\.[^?#%]*$/.test(specifier);
+	const path = isPlain ? (resolveTypeScript(specifier, importer) ?? findNamedFile(specifier, importer)) : undefined;
 	const url = path && pathToFileURL(path).href;
 	return url && !url.includes('%') ? { url, path } : undefined;
+}
+
+/**
+ * Returns the file that a relative specifier spells out with one of these endings, if that is its real path.
+ * Node would find the same, but takes several times as long.
+ */
+export function findNamedFile(specifier: string, importer: string, endings = ['']): string | undefined {
+	if (!/^\.\.?\/([\w.@-]+\/)*[\w.@-]*\w$/.test(specifier)) return undefined;
+	const path = join(dirname(importer), specifier);
+	for (const ending of endings) {
+		const found = realFile(path + ending);
+		if (found) return found === path + ending ? found : undefined;
+	}
+	return undefined;
 }
 
 /** As `import.meta.resolve`, it also returns the URL of a file that does not exist. */
