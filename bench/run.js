@@ -1,7 +1,8 @@
-// node bench/run.js [light] [heavy] [cold] [start] [scale] [--rounds 5] [--peers process,jest,bun,vitest,node:test]
+// node bench/run.js [light] [heavy] [cold] [start] [scale] [commonjs] [restarts]
+//   [--rounds 5] [--peers process,jest,bun,vitest,node:test]
 // Times suites that it generates in each runner's dialect. Vitest needs Node 22 or newer.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { compare, describeProcesses, home, root, tester } from './measure.js';
@@ -16,6 +17,7 @@ const packages = {
 	jest: '30.5.2',
 	lodash: '4.17.21',
 	node24: `npm:node-${process.platform}-${process.arch}@24`,
+	rxjs: '7.8.2',
 	vitest: '5.1.2',
 	zod: '4.1.12',
 };
@@ -52,6 +54,27 @@ function project(kind, dialect, files) {
 	return directory;
 }
 
+/** Returns a project whose test files all have this text. */
+function projectOf(count, extension, text) {
+	const cwd = project('light', 'tester', 0);
+	mkdirSync(join(cwd, 'tests'), { recursive: true });
+	for (let index = 0; index < count; index++) {
+		writeFileSync(join(cwd, `tests/${index}.test.${extension}`), `import { Assert } from 'plain-tester';\n${text}`);
+	}
+	return cwd;
+}
+
+function overRxjs() {
+	const uses = "import { map, of } from '../rxjs'; of(1).pipe(map(String)).subscribe((one) => Assert.same('1', one));";
+	const cwd = projectOf(100, 'ts', uses);
+	cpSync(installed('rxjs/src'), join(cwd, 'rxjs'), { recursive: true });
+	return cwd;
+}
+
+function emptyCache(cwd) {
+	rmSync(join(cwd, 'node_modules/.cache'), { recursive: true, force: true });
+}
+
 function againstPeers(kind, files) {
 	const cwd = project(kind, 'tester', files);
 	const others = values.peers.split(',').filter(Boolean);
@@ -71,12 +94,11 @@ const benchmarks = {
 	heavy: () => againstPeers('heavy', 100),
 	cold() {
 		const cwd = project('light', 'tester', 200);
-		const empty = () => rmSync(join(cwd, 'node_modules/.cache'), { recursive: true, force: true });
 		compare(
 			'The cache',
 			[
 				{ name: 'warm', cwd, command: tester() },
-				{ name: 'empty', cwd, command: tester(), before: empty },
+				{ name: 'empty', cwd, command: tester(), before: () => emptyCache(cwd) },
 			],
 			rounds,
 		);
@@ -103,6 +125,30 @@ const benchmarks = {
 		}));
 		compare('Growth', entries, rounds);
 		describeProcesses(entries[1].cwd);
+	},
+	commonjs() {
+		const suites = { 'The light suite': () => project('light', 'tester', 200), 'The sources of RxJS': overRxjs };
+		for (const [title, make] of Object.entries(suites)) {
+			const entries = ['module', 'commonjs'].map((type) => ({ name: type, cwd: make(), command: tester() }));
+			for (const { name, cwd } of entries) writeFileSync(join(cwd, 'package.json'), JSON.stringify({ type: name }));
+			compare(title, entries, rounds);
+			const cold = entries.map((entry) => ({ ...entry, before: () => emptyCache(entry.cwd) }));
+			compare(`${title}, with an empty cache`, cold, rounds);
+		}
+	},
+	restarts() {
+		for (const [title, imports] of Object.entries({ nothing: '', express: "import 'express';" })) {
+			const cwd = projectOf(40, 'js', `${imports} Assert.true(Object.isFrozen(Object.freeze(WeakSet.prototype)));`);
+			for (const jobs of ['1', '2']) {
+				const each = ['sh', '-c', `ls tests/*.js | xargs -n 1 -P ${jobs} "$0"`, process.execPath];
+				const entries = [
+					{ name: 'node FILE', cwd, command: each },
+					{ name: 'tester', cwd, command: tester('-j', jobs) },
+					{ name: 'tester --isolate process', cwd, command: tester('-j', jobs, '--isolate', 'process') },
+				];
+				compare(`40 files that load ${title} and cost their worker, ${jobs} at a time`, entries, rounds);
+			}
+		}
 	},
 };
 
