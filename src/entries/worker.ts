@@ -1,8 +1,8 @@
 // A worker runs one test file after another, each as if it were the script that Node was started with.
-import { readFileSync } from '../base/fs/files.ts';
+import { closeSync, readFileSync } from 'node:fs';
 import { processInternals } from '../base/process-internals.ts';
 import { openJournal, takeLaunch } from '../host/channel.ts';
-import { batchTime, type Launch, type Task, type Tasks } from '../protocol/launch.ts';
+import { batchTime, type Launch, type Task, type Tasks, taskDescriptor } from '../protocol/launch.ts';
 import { reach } from '../worker/audit/activity.ts';
 import { guardOnly, takeBaseline } from '../worker/audit/audit.ts';
 import { hidePool } from '../worker/disguise.ts';
@@ -49,7 +49,8 @@ function giveUp(reason: string): never {
 async function runOnly(): Promise<void> {
 	const reason = await unfitness;
 	// A worker that was started ahead waits here. It reads nothing if the runner is gone.
-	const task = readFileSync(0, 'utf8');
+	const task = readFileSync(taskDescriptor, 'utf8');
+	closeSync(taskDescriptor);
 	if (task && reason !== undefined) giveUp(reason);
 	if (task) await runFile(JSON.parse(task));
 	reallyExit.call(process, 0);

@@ -90,9 +90,12 @@ export interface Launch {
 	journal: string;
 	/** The job of a process that Node starts with the test file itself. */
 	job?: JobSettings;
-	/** The worker reads one `Task` from stdin, and ends with it. Other workers get theirs from the pool. */
+	/** The worker reads one `Task` from `taskDescriptor`, and ends with it. Other workers get theirs from the pool. */
 	isLone?: boolean;
 }
+
+/** It is not stdin, which a preload in NODE_OPTIONS may have opened or read. */
+export const taskDescriptor = 3;
 
 /** One job for a worker, with what a process of its own would have been started with. */
 export interface Task {

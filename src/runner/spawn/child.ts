@@ -21,10 +21,9 @@ export class TestProcess {
 	hasEnded = false;
 	listener: ProcessListener | undefined;
 
-	/** `input` is all that it gets on stdin. */
-	constructor(child: ChildProcess, input?: string) {
+	constructor(child: ChildProcess) {
 		this.child = child;
-		child.stdin?.on('error', () => {}).end(input);
+		child.stdin?.on('error', () => {}).end();
 		const flushes = [this.#read('stdout', child.stdout), this.#read('stderr', child.stderr)];
 		let timer: NodeJS.Timeout | undefined;
 		const end = (code: number | null, signal: string | null, fault?: string): void => {

@@ -63,6 +63,8 @@ export class Pool {
 	run(assignment: Assignment, urgent: boolean): Promise<Execution | undefined> {
 		// A retry belongs to a job from before the stop.
 		if (!urgent) this.#stopped = false;
+		// An edit or a set-up may be why the job has come.
+		this.#diskVersion++;
 		return new Promise((resolve) => {
 			const workerTries = assignment.ownProcess || !this.#hasWorkers ? 0 : 2;
 			this.#queue[urgent ? 'unshift' : 'push']({ assignment, workerTries, resolve });
@@ -110,8 +112,6 @@ export class Pool {
 	/** A batch grows for as long as its jobs prove quick, and shrinks as the queue does, so that lanes end together. */
 	async #work(lane: Lane): Promise<void> {
 		this.#busy.add(lane);
-		// Anything may have happened while the lane was idle.
-		this.#diskVersion++;
 		this.#clock ??= setInterval(() => enforceLimits([...this.#busy]), pollInterval);
 		for (let wanted = 1; this.#queue.length; ) {
 			const tickets = this.#take(lane, Math.min(wanted, this.#queue.length / (1.5 * this.size)));

@@ -1,10 +1,11 @@
 // One of the `-j` places where jobs run, one after another: in the lane's worker, or each in a process of its own.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { join } from 'node:path';
+import type { Duplex } from 'node:stream';
 import { pathToFileURL } from 'node:url';
 import { isTypeScript } from '../../base/fs/files.ts';
 import { bundlePath } from '../../base/lazy.ts';
-import { type JobSettings, type Launch, launchVariable, type Task } from '../../protocol/launch.ts';
+import { type JobSettings, type Launch, launchVariable, type Task, taskDescriptor } from '../../protocol/launch.ts';
 import { Batch } from './batch-reader.ts';
 import { TestProcess } from './child.ts';
 import type { Execution } from './job-log.ts';
@@ -89,7 +90,8 @@ export class Lane {
 	runInLoneWorker(execution: Execution): Promise<void> {
 		const child = this.warmLone(execution.assignment.settings.dialect?.nodeConditions);
 		this.#spare = undefined;
-		return this.#runOnce(execution, new TestProcess(child, JSON.stringify(taskOf(execution))));
+		(child.stdio?.[taskDescriptor] as Duplex | undefined)?.end(JSON.stringify(taskOf(execution)));
+		return this.#runOnce(execution, new TestProcess(child));
 	}
 
 	/** Starts a lone worker with these conditions, unless one is waiting. */
@@ -98,7 +100,8 @@ export class Lane {
 		if (this.#spare?.pid !== undefined && this.#spare.exitCode === null && this.#spare.signalCode === null)
 			return this.#spare;
 		const parameters = [...workerFlags, ...conditionFlags(conditions), bundlePath('worker')];
-		this.#spare = this.#spawn(parameters, this.#envWith({ isLone: true })).on('error', () => {});
+		this.#spare = this.#spawn(parameters, this.#envWith({ isLone: true }), taskDescriptor + 1);
+		for (const emitter of [this.#spare, this.#spare.stdio?.[taskDescriptor]]) emitter?.on('error', () => {});
 		return this.#spare;
 	}
 
@@ -142,8 +145,8 @@ export class Lane {
 		this.#conditions = conditions;
 	}
 
-	#spawn(parameters: string[], env: NodeJS.ProcessEnv): ChildProcess {
-		const child = spawn(process.execPath, parameters, { env });
+	#spawn(parameters: string[], env: NodeJS.ProcessEnv, pipes = 3): ChildProcess {
+		const child = spawn(process.execPath, parameters, { env, stdio: Array(pipes).fill('pipe') });
 		this.#reaper.adopt(child);
 		return child;
 	}

@@ -19,7 +19,7 @@ const unshareable = new Set(['test', 'repl', 'trace_events', 'wasi', 'sqlite']);
 
 /** Modules that only compute. `os` and `crypto` are left out, since our helpers load them to purge and to lock. */
 const cannotWrite =
-	/^(assert|async_hooks|buffer|console|constants|events|path|perf_hooks|punycode|querystring|stream|string_decoder|timers|url|util|zlib)(\/|$)/;
+	/^(assert|async_hooks|buffer|console|constants|events|path|perf_hooks|punycode|querystring|stream|string_decoder|timers|url|util)(\/|$)/;
 
 /** Adopts the modules that a file reaches without asking for them. `watchFirst` runs once their guards are in place. */
 export function guardCoreModules(watchFirst?: () => void): void {
