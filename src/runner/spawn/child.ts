@@ -15,6 +15,11 @@ const mark = Buffer.from(endOfOutput);
 /** How long to wait for the rest of the output of a process that has exited. A grandchild may hold its pipes for ever. */
 const drainLimit = 250;
 
+/** Tells whether the child was started and has not been seen to end. */
+export function isRunning(child: ChildProcess): boolean {
+	return child.pid !== undefined && child.exitCode === null && child.signalCode === null;
+}
+
 /** A child that runs tests. */
 export class TestProcess {
 	readonly child: ChildProcess;

@@ -7,7 +7,7 @@ import { isTypeScript } from '../../base/fs/files.ts';
 import { bundlePath } from '../../base/lazy.ts';
 import { type JobSettings, type Launch, launchVariable, type Task, taskDescriptor } from '../../protocol/launch.ts';
 import { Batch } from './batch-reader.ts';
-import { TestProcess } from './child.ts';
+import { isRunning, TestProcess } from './child.ts';
 import type { Execution } from './job-log.ts';
 import { Journal } from './journal.ts';
 import { killTree, type Reaper } from './reaper.ts';
@@ -97,8 +97,7 @@ export class Lane {
 	/** Starts a lone worker with these conditions, unless one is waiting. */
 	warmLone(conditions: readonly string[] = []): ChildProcess {
 		this.#useConditions(conditions);
-		if (this.#spare?.pid !== undefined && this.#spare.exitCode === null && this.#spare.signalCode === null)
-			return this.#spare;
+		if (this.#spare && isRunning(this.#spare)) return this.#spare;
 		const parameters = [...workerFlags, ...conditionFlags(conditions), bundlePath('worker')];
 		this.#spare = this.#spawn(parameters, this.#envWith({ isLone: true }), taskDescriptor + 1);
 		for (const emitter of [this.#spare, this.#spare.stdio?.[taskDescriptor]]) emitter?.on('error', () => {});

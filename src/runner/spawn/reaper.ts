@@ -1,5 +1,6 @@
 // Ends test processes with all that they started, even after the runner itself has been killed.
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
+import { isRunning } from './child.ts';
 
 // Each process is stopped first, so that it cannot start another while its children are being listed.
 const killTrees = `
@@ -11,7 +12,7 @@ end() {
 for pid in $pids; do end "$pid"; done`;
 
 export function killTree(child: ChildProcess): void {
-	if (child.pid === undefined || child.exitCode !== null || child.signalCode !== null) return;
+	if (!isRunning(child)) return;
 	const [command, ...parameters] =
 		process.platform === 'win32'
 			? ['taskkill', '/pid', String(child.pid), '/t', '/f']

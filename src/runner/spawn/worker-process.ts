@@ -3,7 +3,7 @@ import type { ChildProcess } from 'node:child_process';
 import type { Tinypool } from 'tinypool';
 import { bundlePath, load } from '../../base/lazy.ts';
 import type { Tasks } from '../../protocol/launch.ts';
-import { TestProcess } from './child.ts';
+import { isRunning, TestProcess } from './child.ts';
 
 /**
  * A pool of exactly one process, which tinypool replaces when it dies.
@@ -37,7 +37,7 @@ export class WorkerPool {
 		const worker = this.#attach() as TestProcess;
 		reply.then(onReply, (error: Error) => {
 			// A send to a worker that is dying fails before its exit is known.
-			const isDying = worker.child.exitCode !== null || worker.child.signalCode !== null || 'syscall' in error;
+			const isDying = !isRunning(worker.child) || 'syscall' in error;
 			if (!isDying && worker.child.connected) onError(error);
 		});
 		return worker;

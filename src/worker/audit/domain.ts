@@ -3,12 +3,12 @@
 import { restartIn } from '../../host/restart.ts';
 import { retire, undoLater } from './activity.ts';
 import { type Change, findChanges, putAll } from './changes.ts';
+import { hasLoaded } from './lazy-classes.ts';
 import { allSnapshots } from './properties.ts';
 import { isSame } from './restore.ts';
 
 type Listener = (...values: unknown[]) => void;
 
-const { moduleLoadList } = process as unknown as { moduleLoadList: string[] };
 const emitter: NodeJS.EventEmitter = process;
 const clash = 'it loads node:domain on top of other patches';
 let patches: { changes: Change[]; listeners: [event: string, listener: Listener][] } | undefined;
@@ -30,7 +30,7 @@ export function withDomainPatches<Exports>(load: () => Exports): Exports {
 		for (const [event, listener] of patches.listeners) emitter.on(event, listener);
 		return load();
 	}
-	const wasLoaded = moduleLoadList.includes('NativeModule domain');
+	const wasLoaded = hasLoaded('domain');
 	const known = listeners().map(([, listener]) => listener);
 	const exports = load();
 	const changes = findChanges(allSnapshots()).filter((change) => !earlier.some((other) => isSameChange(change, other)));

@@ -33,8 +33,13 @@ const deferred: Record<string, unknown> = Object.create(null);
 let isDeferring = false;
 let classes: Classes | undefined;
 
+/** Tells whether Node has loaded one of its own modules, without loading it. */
+export function hasLoaded(name: string): boolean {
+	return moduleLoadList.includes(`NativeModule ${name}`);
+}
+
 export function hasLoadedUndici(): boolean {
-	return moduleLoadList.includes('NativeModule internal/deps/undici/undici');
+	return hasLoaded('internal/deps/undici/undici');
 }
 
 /** Returns whether any class that Node loads lazily has been deferred. */
