@@ -10,12 +10,12 @@ const booted = {
 	runner: 'src/entries/runner.ts',
 	cli: 'src/entries/cli.ts',
 	worker: 'src/entries/worker.ts',
+	loader: 'src/entries/loader.ts',
 };
 const plain = {
 	// Production code imports this one, so it must not touch a cache.
 	safe: 'src/safe/index.ts',
 	register: 'src/entries/register.ts',
-	loader: 'src/loader/node/install.ts',
 	hooks: 'src/loader/node/hooks-thread.ts',
 	compiler: 'src/loader/transform/pipeline.ts',
 	preload: 'src/entries/preload.ts',

@@ -44,7 +44,11 @@ export function compileBundle(path: string, digest: string): Bundle {
 	return {
 		evaluate: script.runInThisContext(),
 		keep(): void {
-			if (!isKept && entry) writeEntry(entry, key, script.createCachedData());
+			try {
+				if (!isKept && entry) writeEntry(entry, key, script.createCachedData());
+			} catch {
+				// A test has broken a built-in. Another start will store the code.
+			}
 			isKept = true;
 		},
 	};

@@ -56,6 +56,8 @@ async function main(argv: string[]): Promise<number> {
 		return (await session.run({ stop, selection })).exitCode;
 	} finally {
 		await session.close();
+		// Code that is stored after a mere `--version` would lack all that a run needs.
+		keepCompiledCode();
 	}
 }
 
@@ -127,6 +129,5 @@ function print(text: string): Promise<number> {
 /** What a setup or config file has left open must not keep the command alive. */
 function exit(code: number): void {
 	concluded = true;
-	keepCompiledCode();
 	process.stderr.on('error', () => {}).write('', () => process.exit(code));
 }

@@ -31,8 +31,14 @@ export interface FinishedJob {
 }
 
 const isDebugged = expectsDebugger();
-/** It is decided before any config or set-up file can change the variables. */
-const ci = detectCi(process.env);
+/** A config or set-up file may change the variables before the first job asks whether they are those of a CI service. */
+const firstVariables = { ...process.env };
+let ci: boolean | undefined;
+
+function isCi(): boolean {
+	ci ??= detectCi(firstVariables);
+	return ci;
+}
 
 export function describeJob({ file, variant, annotations }: Job): JobInfo {
 	return { file, variant, title: annotations.title };
@@ -133,7 +139,7 @@ function settingsOf(job: Job, { options, shared }: RunContext): JobSettings {
 		allowNoAssertions: own.allowNoAssertions || annotations.allowNoAssertions || annotations.checksOutcome,
 		forceExit: own.forceExit || annotations.forceExit,
 		checksOutcome: annotations.checksOutcome,
-		ci,
+		ci: isCi(),
 		// V8 is slow to add properties after a spread.
 		...shared,
 	};

@@ -30,10 +30,8 @@ const workerFlags = [
  */
 const limitsYoungHeap =
 	Number.parseInt(process.versions.node, 10) >= 24 && !/max[-_]semi[-_]space/.test(process.env.NODE_OPTIONS ?? '');
-/** V8 would collect the whole heap at some 10 MB, while nearly all of it is in use. The preload takes that flag back. */
-const heapFlags = limitsYoungHeap ? ['--max-semi-space-size=16', '--initial-old-space-size=128'] : [];
-const reusedWorkerFlags = [...workerFlags, ...heapFlags];
-/** V8's helper threads find no free core while each has a lane. None of these flags voids cached code. */
+const reusedWorkerFlags = limitsYoungHeap ? [...workerFlags, '--max-semi-space-size=16'] : workerFlags;
+/** V8's helper threads find no free core while each has a lane. Most other flags would void the code cache of Node's own modules. */
 const withoutHelpers = ['--single-threaded-gc', '--no-concurrent-sparkplug', '--no-concurrent-recompilation'];
 
 export class Lane {

@@ -1,0 +1,3 @@
+export { install } from '../loader/node/install.ts';
+
+export const keepCode: () => void = keepCompiledCode;
