@@ -138,13 +138,16 @@ const benchmarks = {
 	},
 	restarts() {
 		for (const [title, imports] of Object.entries({ nothing: '', express: "import 'express';" })) {
-			const cwd = projectOf(40, 'js', `${imports} Assert.true(Object.isFrozen(Object.freeze(WeakSet.prototype)));`);
+			const costly = `${imports} Assert.true(Object.isFrozen(Object.freeze(WeakSet.prototype)));`;
+			const [cwd, mixed] = [projectOf(40, 'js', costly), projectOf(40, 'js', costly)];
+			for (let index = 0; index < 40; index++) writeFileSync(join(mixed, `tests/${index}.then.test.js`), '0;');
 			for (const jobs of ['1', '2']) {
 				const each = ['sh', '-c', `ls tests/*.js | xargs -n 1 -P ${jobs} "$0"`, process.execPath];
 				const entries = [
 					{ name: 'node FILE', cwd, command: each },
 					{ name: 'tester', cwd, command: tester('-j', jobs) },
 					{ name: 'tester --isolate process', cwd, command: tester('-j', jobs, '--isolate', 'process') },
+					{ name: 'tester, among empty files', cwd: mixed, command: tester('-j', jobs) },
 				];
 				compare(`40 files that load ${title} and cost their worker, ${jobs} at a time`, entries, rounds);
 			}

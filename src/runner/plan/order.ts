@@ -1,12 +1,23 @@
 import type { History } from '../select/history.ts';
 import type { Job } from './job.ts';
 
-/** Last run's failures go first, for quick news, and then the slowest, so that no lane is left with one at the end. */
-export function orderJobs(jobs: readonly Job[], history: History): Job[] {
-	const failed = (job: Job): number => Number(history[job.path]?.failed === true);
+/** The milliseconds from which a file matters more to the length of the run than a restart does. */
+const slow = 1000;
+
+/**
+ * Last run's failures go first, for quick news, and then the slowest, so that no lane is left with one at the end.
+ * The `costly` files, which cost their worker, go last and in the order given, when no other file needs that worker.
+ */
+export function orderJobs(jobs: readonly Job[], history: History, costly: readonly string[]): Job[] {
+	const turns = new Map(costly.map((path, index) => [path, index + 1]));
+	const failed = ({ path }: Job): number => Number(history[path]?.failed === true);
+	const duration = ({ path }: Job): number => Number(history[path]?.duration) || 0;
+	const turn = (job: Job): number => (duration(job) < slow && turns.get(job.path)) || 0;
 	// Quick files differ mostly by noise, and are better left in the order of their names.
-	const slowness = (job: Job): number => Math.floor(Number(history[job.path]?.duration ?? 0) / 100) || 0;
-	return jobs.toSorted((one, other) => failed(other) - failed(one) || slowness(other) - slowness(one));
+	const slowness = (job: Job): number => Math.floor(duration(job) / 100);
+	return jobs.toSorted(
+		(one, other) => failed(other) - failed(one) || turn(one) - turn(other) || slowness(other) - slowness(one),
+	);
 }
 
 /** The same seed gives the same order on every machine. */

@@ -70,13 +70,14 @@ export class Session {
 		const errors = await this.setUps.run(options.setup, projects);
 		const pool = this.#renewPool();
 		const planned = errors.length ? [] : await planJobs(files, options);
-		const jobs = options.shuffle === undefined ? orderJobs(planned, history) : shuffleJobs(planned, options.shuffle);
+		const { shuffle } = options;
+		const jobs = shuffle === undefined ? orderJobs(planned, history, pool.losses.files) : shuffleJobs(planned, shuffle);
 
 		// Opening empties the files, so no usage error may come after it.
 		const reporting = await open();
 		const isolate = options.inspectBrk ? 'process' : options.isolate;
 		const dialects = describeDialects(projects);
-		reporting.begin({ jobs: jobs.length, threads: pool.size, isolate, seed: options.shuffle, shard, dialects });
+		reporting.begin({ jobs: jobs.length, threads: pool.size, isolate, seed: shuffle, shard, dialects });
 		const shared: RunContext['shared'] = {
 			cache,
 			coverage: this.#coverage?.begin(cache),
@@ -89,6 +90,7 @@ export class Session {
 		const narrowed = filtersOf(options).length > 0 || stopped !== undefined;
 		const byLine = new Set(files.filter(({ lines }) => lines).map(({ path }) => path));
 		saveHistory(cache, results, (path) => narrowed || byLine.has(path));
+		pool.losses.save();
 		rememberConditions(cache, jobs[0]?.dialect?.nodeConditions);
 
 		const noneSelected = jobs.length > 0 && !stopped && !shard && results.every(({ tests }) => !tests.length);

@@ -25,12 +25,12 @@ const largestBatch = 32;
 
 export class Pool {
 	readonly size: number;
+	readonly losses: Losses;
 	readonly #scratch: string;
 	readonly #reaper: Reaper;
 	readonly #lanes: Lane[] = [];
 	readonly #busy = new Set<Lane>();
 	readonly #queue: Ticket[] = [];
-	readonly #losses = new Losses();
 	readonly #execPath = process.execPath;
 	readonly #keepsWorkers: boolean;
 	readonly #isCrowded: boolean;
@@ -43,6 +43,7 @@ export class Pool {
 	/** `keepsWorkers` says that more jobs may come after the queue has run empty. */
 	constructor(size: number, cache: string, node: string | undefined, keepsWorkers: boolean) {
 		this.size = size;
+		this.losses = new Losses(cache);
 		this.#keepsWorkers = keepsWorkers;
 		this.#isCrowded = size >= availableCpus();
 		this.#scratch = makeScratch([tmpdir(), cache]);
@@ -122,9 +123,9 @@ export class Pool {
 			const [first] = executions as [Execution];
 			const isLast = executions.length === 1 && this.#queue.length <= this.size - this.#busy.size;
 			if (!tickets[0]?.workerTries) await lane.runInProcess(first);
-			else if (isLast && !lane.isWarm && !this.#keepsWorkers && !this.#losses.isPausing)
-				await lane.runInLoneWorker(first);
-			else await this.#runInWorker(lane, tickets[0], executions);
+			else if (!lane.isWarm && this.#runsApart(tickets[0])) await this.#runApart(lane, tickets[0], first);
+			else if (!lane.isWarm && isLast && !this.#keepsWorkers) await lane.runInLoneWorker(first);
+			else await this.#runInWorker(lane, executions);
 			if (!this.#hasWorkers) lane.cool();
 			this.#putBack([...open]);
 			wanted = !open.size && executions.at(-1)?.isQuick ? Math.min(4 * wanted, largestBatch) : 1;
@@ -138,27 +139,31 @@ export class Pool {
 		}
 	}
 
-	async #runInWorker(lane: Lane, ticket: Ticket, executions: Execution[]): Promise<void> {
-		const losses = this.#losses;
-		if (losses.isPausing && !lane.isWarm) return this.#runApart(lane, ticket, executions[0] as Execution);
+	async #runInWorker(lane: Lane, executions: Execution[]): Promise<void> {
 		await lane.runInWorker(executions, this.#diskVersion);
-		for (const { started, processEnded, killedFor, restart, retired } of executions) {
-			if (started && killedFor === undefined && !restart) losses.note(processEnded ? retired : undefined);
+		for (const { assignment, started, processEnded, killedFor, restart, retired } of executions) {
+			if (started && killedFor === undefined && !restart)
+				this.losses.note(assignment.settings.file, processEnded ? retired : undefined);
 		}
-		if (losses.isPausing && executions.some(({ processEnded }) => processEnded)) lane.cool();
+		const next = executions.find(({ started }) => !started) ?? this.#queue[0];
+		if (executions.some(({ processEnded }) => processEnded) && this.#runsApart(next)) lane.cool();
+	}
+
+	#runsApart(job: { assignment: Assignment } | undefined): boolean {
+		return this.losses.runsApart(job?.assignment.settings.file);
 	}
 
 	/** Runs one job in the cheapest process that ends with it. */
 	#runApart(lane: Lane, ticket: Ticket, execution: Execution): Promise<void> {
-		const { dialect } = ticket.assignment.settings;
-		ticket.retired = this.#losses.spend();
+		const { dialect, file } = ticket.assignment.settings;
+		ticket.retired = this.losses.spend(file);
 		// A process of its own takes the least work, but cannot be started ahead.
 		if (this.#isCrowded && !dialect && hasSoundSyncHooks()) {
 			ticket.workerTries = 0;
 			return lane.runInProcess(execution);
 		}
 		const done = lane.runInLoneWorker(execution);
-		if (this.#queue.length) lane[this.#losses.isPausing ? 'warmLone' : 'warm'](dialect?.nodeConditions);
+		if (this.#queue.length) lane[this.#runsApart(this.#queue[0]) ? 'warmLone' : 'warm'](dialect?.nodeConditions);
 		return done;
 	}
 

@@ -102,6 +102,9 @@ test('a run that keeps replacing its workers says why', async () => {
 	const { tester } = createProject({ 'a.test.js': script('Object.freeze(Math);\nAssert.true(true);') });
 	const { stdout, stderr } = await tester(['-j', '1', '--repeat', '5']);
 	Assert.match('OK (5 tests%a%', stdout);
-	Assert.match('5 of 5 jobs needed a new worker%a%\n  a.test.js [run 1/5] and 2 more: %A%', stderr);
+	Assert.match(
+		'5 of 5 jobs needed a new worker%a%\n  a.test.js [run 2/5] and 3 more: %a%(it changed Math for good)\n%A%',
+		stderr,
+	);
 	Assert.same('', (await tester(['-j', '1', '--repeat', '2'])).stderr);
 });

@@ -1,6 +1,8 @@
 /**
  * Where every file costs its worker, the runner stops preparing workers for reuse, and tries again later.
  */
+import { rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Assert, test } from 'plain-tester';
 import { createProject, script } from '../../support/project.ts';
 
@@ -40,4 +42,32 @@ test('a worker that was started ahead gets its file although a preload has opene
 	const { summary, results } = JSON.parse(stdout);
 	Assert.same(6, summary.passed);
 	for (const { retired } of results.slice(3)) Assert.match('it got a worker of its own%a%', retired);
+});
+
+test('files that cost their worker the last time run last, take turns in the one worker, and share it once mended', async () => {
+	const plain = script('Assert.false(Object.isFrozen(Map.prototype));');
+	const costly = script("import './helper.js'; Assert.true(true);");
+	const project = createProject({
+		'helper.js': 'Object.freeze(Map.prototype);',
+		...Object.fromEntries(
+			[costly, plain, costly, plain, costly, plain].map((text, index) => [`${index}.test.js`, text]),
+		),
+	});
+	const run = async () => {
+		// A busy machine must not make a file count as slow.
+		rmSync(join(project.dir, 'node_modules/.cache/plain-tester/history.json'), { force: true });
+		const { summary, results } = JSON.parse((await project.tester(['-j', '1', '-o', 'json'])).stdout);
+		Assert.same(6, summary.passed);
+		return results.map(({ file, retired }) => `${file[0]} ${retired ?? 'kept'}`);
+	};
+	const lost = 'it changed Map.prototype for good';
+	const apart = `it got a worker of its own, since it could not share one the last time (${lost})`;
+	const harmless = ['1 kept', '3 kept', '5 kept'];
+
+	Assert.equal([`0 ${lost}`, '1 kept', `2 ${lost}`, '3 kept', `4 ${lost}`, '5 kept'], await run());
+	Assert.equal([...harmless, `0 ${lost}`, `2 ${apart}`, `4 ${apart}`], await run());
+	Assert.equal([...harmless, `2 ${lost}`, `4 ${apart}`, `0 ${apart}`], await run());
+	writeFileSync(join(project.dir, 'helper.js'), '');
+	Assert.equal([...harmless, '4 kept', '0 kept', '2 kept'], await run());
+	Assert.equal(['0 kept', '1 kept', '2 kept', '3 kept', '4 kept', '5 kept'], await run());
 });
