@@ -51,8 +51,6 @@ for (const suite of chosen) {
 		{ name: 'tester', cwd, before, command: offline(tester()) },
 		{ name: suite.runner, cwd, before, command: offline(own) },
 	];
-	// A DOM package is bundled by the second run that uses it.
-	if (!values.cold) run(entries[0]);
 	compare(suite.name, entries, Number(values.rounds));
 	describeProcesses(cwd, offline);
 }

@@ -52,9 +52,9 @@ Assert.type(EventTarget, new AbortController().signal);`;
 test.each(['jsdom', 'happy-dom'])('each file gets a new window from %s, and a worker outlives them', async (name) => {
 	const pages = [...'abd'].map((letter) => [`${letter}.test.ts`, script(page, `@environment ${name}`)]);
 	const project = projectWith(name, { ...Object.fromEntries(pages), 'c.test.ts': script(noPage) });
-	// The first run loads the package's files, and later ones a bundle of them.
+	// In CI, the first run loads the package's files, and later ones a bundle of them.
 	for (const isBundled of [false, true]) {
-		const { code, output } = await project.tester(['-j', '1', '-o', 'console', '-o', 'json:run.json']);
+		const { code, output } = await project.tester(['-j', '1', '-o', 'console', '-o', 'json:run.json'], { CI: '1' });
 		Assert.same(0, code, output);
 		const { summary, workers, results } = JSON.parse(project.read('run.json'));
 		Assert.equal([4, []], [summary.passed, workers.reasons]);
@@ -65,6 +65,13 @@ test.each(['jsdom', 'happy-dom'])('each file gets a new window from %s, and a wo
 		project.node(['--import', 'plain-tester/register', 'a.test.ts']),
 	];
 	for (const { code, output } of await Promise.all(others)) Assert.same(0, code, output);
+});
+
+test('outside CI, the first process of the first run makes the bundle for the next', async () => {
+	const project = projectWith('happy-dom', { 'a.test.ts': script(page, '@environment happy-dom') });
+	const { code, stdout } = await project.tester(['-o', 'json']);
+	Assert.same(0, code, stdout);
+	Assert.contains('(bundled)', JSON.parse(stdout).results[0].output);
 });
 
 test.each(['jsdom', 'happy-dom'])('under %s, an error in a listener fails its test', async (name) => {

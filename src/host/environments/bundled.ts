@@ -8,6 +8,7 @@ import { load } from '../../base/lazy.ts';
 import { asOwnWork } from '../../base/own-work.ts';
 import { cacheEntry } from '../../loader/cache.ts';
 import { esbuildExecutable } from '../../loader/transform/esbuild.ts';
+import { currentHost } from '../../protocol/messages.ts';
 import type { Shield } from './shield.ts';
 
 interface Bundle {
@@ -39,7 +40,7 @@ export function useBundled<Result>(
 	use: (exports: unknown[]) => Result,
 ): Result | undefined {
 	const [main = ''] = paths;
-	const bundle = storedBundle(paths) ?? (isWantedAgain(paths) ? makeBundle(paths) : undefined);
+	const bundle = storedBundle(paths) ?? (claimBundling(paths) ? makeBundle(paths) : undefined);
 	if (!bundle) return undefined;
 	const globals = shield?.globals ?? {};
 	const source = `(function (require, module, __place, ${Object.keys(globals)}) { (() => {${bundle.code}\n})(); })`;
@@ -65,12 +66,16 @@ function storedBundle(paths: string[]): Bundle | undefined {
 	return { code: stored.toString('latin1', end + 1), stamps };
 }
 
-/** Bundling costs more than it saves in one start, and a CI machine never sees the next run. */
-function isWantedAgain(paths: string[]): boolean {
-	const entry = cacheEntry(`${paths} wanted`, String(stampOf(paths[0] ?? '')));
+/**
+ * One process of a run makes the bundle, while the others load the package's files. That costs more than one run saves,
+ * and most CI machines never see the next, so there it waits for a second run.
+ */
+function claimBundling(paths: string[]): boolean {
+	const entry = cacheEntry(`${paths} claimed`, String(stampOf(paths[0] ?? '')));
 	const [runner, time = 0]: number[] = JSON.parse(entry.read()?.toString() ?? '[]');
-	if (runner === undefined) entry.write(Buffer.from(JSON.stringify([process.ppid, Date.now()])));
-	return runner !== undefined && (runner !== process.ppid || Date.now() - time > 5000);
+	if (runner === process.ppid && Date.now() - time < 5000) return false;
+	entry.write(Buffer.from(JSON.stringify([process.ppid, Date.now()])));
+	return runner !== undefined || !currentHost()?.job.ci;
 }
 
 function makeBundle(paths: string[]): Bundle | undefined {
