@@ -19,7 +19,8 @@ const leastLimit = 420;
 const roomToGrow = 200;
 let memoryLimit: number | undefined;
 const { rss } = process.memoryUsage;
-const { resourceUsage } = process;
+let nextWeighing = 0;
+const { resourceUsage, uptime } = process;
 const processHasGetter = Object.getOwnPropertyDescriptor(globalThis, 'process')?.get !== undefined;
 
 /** A worker that ends with its first file needs no audit, only the guards that send a file to a process of its own. */
@@ -72,9 +73,16 @@ async function cleanUp(): Promise<string | undefined> {
 	if (!resetFetch()) return 'it replaced the dispatcher of fetch';
 	const handle = await openHandle();
 	if (handle) return `it left a ${handle} open`;
+	return hasGrownTooLarge() ? 'the worker has grown too large' : undefined;
+}
+
+function hasGrownTooLarge(): boolean {
+	// Filling much memory takes more than these 20 ms.
+	if (uptime() < nextWeighing) return false;
+	nextWeighing = uptime() + 0.02;
 	const megabytes = (): number => Math.round(rss() / 2 ** 20);
 	// The peak is the quicker one to ask for.
 	const peak = resourceUsage().maxRSS / 1024;
 	memoryLimit ??= peak + roomToGrow > leastLimit ? Math.max(leastLimit, megabytes() + roomToGrow) : leastLimit;
-	return peak > memoryLimit && megabytes() > memoryLimit ? 'the worker has grown too large' : undefined;
+	return peak > memoryLimit && megabytes() > memoryLimit;
 }

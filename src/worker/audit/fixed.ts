@@ -1,7 +1,8 @@
 // A property that a file fixes to a shared object could never be removed. So it stays configurable, and only seems fixed.
 // This runs within a test's own calls, so it uses indexed loops and its own copies of the built-ins.
 import { restartIn } from '../../host/restart.ts';
-import { settleClass } from './lazy-classes.ts';
+import { noteDefinition } from './glance.ts';
+import { noticeClass, settleClass } from './lazy-classes.ts';
 import { isHandledElsewhere, isSame } from './restore.ts';
 
 interface Fixed {
@@ -95,11 +96,14 @@ function bare(descriptor: PropertyDescriptor, configurable: boolean): PropertyDe
 export function guardFixing(isShared: (value: unknown) => boolean): void {
 	replace(Object, {
 		defineProperty(object: object, key: PropertyKey, attributes: PropertyDescriptor): object {
+			noteDefinition(object);
 			if (!isShared(object)) return defineOrThrow(object, key, attributes);
 			defineLoosely(object, key, attributes, defineOrThrow);
 			return object;
 		},
 		defineProperties(object: object, all: Record<PropertyKey, PropertyDescriptor>): object {
+			noticeClass(object);
+			noteDefinition(object);
 			if (!isShared(object) || typeof all !== 'object' || !all) return defineProperties(object, all);
 			const keys = ownKeys(all);
 			for (let index = 0; index < keys.length; index++) {
@@ -120,8 +124,10 @@ export function guardFixing(isShared: (value: unknown) => boolean): void {
 		},
 	});
 	replace(Reflect, {
-		defineProperty: (object: object, key: PropertyKey, attributes: PropertyDescriptor): boolean =>
-			isShared(object) ? defineLoosely(object, key, attributes) : defineProperty(object, key, attributes),
+		defineProperty: (object: object, key: PropertyKey, attributes: PropertyDescriptor): boolean => {
+			noteDefinition(object);
+			return isShared(object) ? defineLoosely(object, key, attributes) : defineProperty(object, key, attributes);
+		},
 		deleteProperty: (object: object, key: PropertyKey): boolean => !find(object, key) && deleteProperty(object, key),
 		getOwnPropertyDescriptor: (object: object, key: PropertyKey): PropertyDescriptor | undefined =>
 			object === globalThis || find(object, key)

@@ -2,8 +2,6 @@
 // undici takes longer than the rest of a worker's start. The audit must look. So they become the lazy accessors that Node 20 has.
 import { restartIn } from '../../host/restart.ts';
 
-type Classes = Record<string, unknown>;
-
 const { defineProperty, deleteProperty, getOwnPropertyDescriptor, apply } = Reflect;
 const { getBuiltinModule } = process;
 const { moduleLoadList } = process as unknown as { moduleLoadList: string[] };
@@ -31,7 +29,9 @@ const rare = /^(Intl|WebAssembly|(Async)?DisposableStack|URLPattern|BroadcastCha
 /** By name, the getter of each deferred class. */
 const deferred: Record<string, unknown> = Object.create(null);
 let isDeferring = false;
-let classes: Classes | undefined;
+let isCatching = false;
+/** By name, the classes of Node's undici, once that has loaded. */
+const classes: Record<string, unknown> = Object.create(null);
 
 /** Tells whether Node has loaded one of its own modules, without loading it. */
 export function hasLoaded(name: string): boolean {
@@ -68,23 +68,25 @@ export function deferClasses(): boolean {
 }
 
 function classNamed(key: string): unknown {
-	if (!classes) catchingClasses(() => Reflect.get(getBuiltinModule('node:http'), 'WebSocket'));
-	return classes?.[key] ?? restartIn('worker', 'a part of Node has loaded undici unnoticed');
+	if (!classes[key]) catchingClasses(() => Reflect.get(getBuiltinModule('node:http'), 'WebSocket'));
+	return classes[key] ?? restartIn('worker', 'a part of Node has loaded undici unnoticed');
 }
 
-/** Only Node can ask for undici's exports. It assigns them to a plain object as it loads, which a setter notices. */
+/** Only Node can ask for undici's exports. As it loads, though, each class's prototype passes `Object.defineProperties`. */
 export function catchingClasses<Result>(load: () => Result): Result {
-	if (!isDeferring || classes || 'FormData' in Object.prototype) return load();
-	function set(this: Classes, value: unknown): void {
-		defineProperty(this, 'FormData', { value, enumerable: true, writable: true, configurable: true });
-		classes = this;
-	}
-	defineProperty(Object.prototype, 'FormData', { set, configurable: true });
+	if (!isDeferring || isCatching) return load();
+	isCatching = true;
 	try {
 		return load();
 	} finally {
-		deleteProperty(Object.prototype, 'FormData');
+		isCatching = false;
 	}
+}
+
+/** Is told of each object that `Object.defineProperties` gets. */
+export function noticeClass(prototype: object): void {
+	const made = isCatching && getOwnPropertyDescriptor(prototype, 'constructor')?.value;
+	if (made) classes[made.name] ??= made;
 }
 
 /** Makes a deferred class the plain value that a test would find in a process of its own. */
