@@ -123,3 +123,20 @@ async function runIsolated(project, args, env) {
 	if (code !== 0) return [code === 1 ? 'fail' : `exit ${code}`, output];
 	return [/^ok(?!.*# SKIP)/m.test(project.read('out.tap')) ? 'pass' : 'skip', output];
 }
+
+/** Asserts that the files pass, and print in one worker what they print in processes. Returns the positions of those that cost it. */
+export async function compareIsolations(files) {
+	const project = createProject(files);
+	const run = async (isolate) => {
+		// Node would print its process id with each warning.
+		const env = { NODE_NO_WARNINGS: '1' };
+		const { code, stdout } = await project.tester(['-j', '1', '-o', 'json', '--isolate', isolate], env);
+		Assert.same(0, code, stdout);
+		return JSON.parse(stdout).results.toSorted((one, other) => one.file.localeCompare(other.file));
+	};
+	// The history of a first run could change the order of the second.
+	const inWorker = await run('worker');
+	const outputs = (results) => results.map(({ output }) => output);
+	Assert.equal(outputs(await run('process')), outputs(inWorker));
+	return inWorker.flatMap(({ retired }, index) => (retired ? [index] : []));
+}

@@ -2,7 +2,7 @@
  * node:domain patches the process as it loads. Each file that loads it sees what a process of its own would show.
  */
 import { Assert, test } from 'plain-tester';
-import { createProject } from '../support/project.ts';
+import { compareIsolations } from '../support/project.ts';
 
 const prelude = `const Emitter = require('events');
 const ignore = () => {};
@@ -14,6 +14,9 @@ const show = () => {
 	process.off('uncaughtException', ignore);
 };`;
 const loads = "show(); require('domain'); require('node:domain'); show();";
+const loadsRepl = "const repl = require('repl'); console.log(repl.left); repl.left = 1; show();";
+const runsRepl = `const input = require('stream').Readable.from(['let left = 6 * 7\\n', 'left\\n']);
+	require('repl').start({ input, output: process.stdout, useGlobal: true });`;
 const catches = `const domain = require('domain').create().on('error', (error) => console.log('caught', error.message));
 	domain.run(() => setTimeout(() => new Emitter().emit('error', new Error('late'))));`;
 const patchesFirst = `const { emit } = Emitter.prototype;
@@ -30,24 +33,12 @@ const sequences = [
 	['a domain in a later file', [loads, catches, loads], [1]],
 	['a patch before its first load', [patchesFirst + emits, emits], [0]],
 	['a patch before a later load', [loads, patchesFirst + emits, emits], [1]],
-	['the REPL, which may need it', [loads, "require('repl'); show();", 'show();'], [1]],
+	['the REPL after it', [loads, loadsRepl, 'show();', loadsRepl], [1]],
+	['the REPL before it', [loadsRepl, 'show();', loads, loadsRepl], []],
+	['a REPL that runs', [loadsRepl, runsRepl, loadsRepl], [1]],
 ];
 
 test.each(sequences)('%s', async (_name, sources, costly) => {
-	const project = createProject(
-		Object.fromEntries(sources.map((source, index) => [`${index}.test.cjs`, `${prelude}\n${source}`])),
-	);
-	const run = async (isolate) => {
-		const { code, stdout } = await project.tester(['-j', '1', '-o', 'json', '--isolate', isolate]);
-		Assert.same(0, code, stdout);
-		return JSON.parse(stdout).results.toSorted((one, other) => one.file.localeCompare(other.file));
-	};
-	// The history of a first run could change the order of the second.
-	const inWorker = await run('worker');
-	const outputs = (results) => results.map(({ output }) => output);
-	Assert.equal(outputs(await run('process')), outputs(inWorker));
-	Assert.equal(
-		costly,
-		inWorker.flatMap(({ retired }, index) => (retired ? [index] : [])),
-	);
+	const files = sources.map((source, index) => [`${index}.test.cjs`, `${prelude}\n${source}`]);
+	Assert.equal(costly, await compareIsolations(Object.fromEntries(files)));
 });

@@ -271,6 +271,7 @@ const putBack = [
 		"await warnings(major < 22 ? require('util').deprecate(() => {}, 'old', 'OWN2') : () => require('util')._extend({}, {}))",
 		'',
 	],
+	['the warning of new Buffer()', 'await warnings(() => new Buffer(1))', ''],
 	['the warning of a deprecated module', "await warnings(() => require('sys'))", ''],
 	...(major < 24 ? [] : [['the warning of url.parse', "await warnings(() => require('url').parse('/'))", '']]),
 	[
@@ -350,7 +351,6 @@ const retiring = [
 	['input that was put back', 'process.stdin.readableLength', "process.stdin.unshift('left')"],
 	['the encoding of stdin', 'process.stdin.readableEncoding', "process.stdin.setEncoding('hex')"],
 	["Node's warning listener", "process.listenerCount('warning')", "process.removeAllListeners('warning')"],
-	['a warning given once', 'await warnings(() => new Buffer(1))', ''],
 	[
 		'the warning about unverified TLS',
 		"await warnings(() => { process.env.NODE_TLS_REJECT_UNAUTHORIZED = '0'; require('tls').connect({ socket: new (require('net').Socket)() }).on('error', () => {}).destroy(); })",

@@ -1,8 +1,7 @@
 // Brings each core module under the audit before a test can touch it.
 import { isBuiltin } from 'node:module';
-import { restartIn } from '../../host/restart.ts';
 import { intercept, reach, retire } from './activity.ts';
-import { lacksDomainPatches, withDomainPatches } from './domain.ts';
+import { withDomainPatches, withReplPatches } from './domain.ts';
 import { noteCoreModule, withOriginals } from './fakes.ts';
 import { watchHiddenPrototypes } from './hidden-prototypes.ts';
 import { guardHiddenState } from './hidden-state.ts';
@@ -15,7 +14,10 @@ const adopted = new Map<string, object>();
 let listed = 0;
 
 /** Modules that keep state of their own from the moment they load. */
-const unshareable = new Set(['test', 'repl', 'trace_events', 'wasi', 'sqlite']);
+const unshareable = new Set(['test', 'trace_events', 'wasi']);
+
+/** Modules that patch others as they load. */
+const patchers = new Map(Object.entries({ domain: withDomainPatches, repl: withReplPatches }));
 
 /** Modules that only compute. `os` and `crypto` are left out, since our helpers load them to purge and to lock. */
 const cannotWrite =
@@ -33,12 +35,11 @@ export function loadCoreModule(specifier: string): object {
 	const name = specifier.replace(/^node:/, '');
 	if (unshareable.has(name)) retire(`it loads node:${name}`);
 	reach.mayWrite ||= !reach.inLibrary && !cannotWrite.test(name);
-	if (name === 'repl' && lacksDomainPatches()) restartIn('worker', 'it loads node:repl');
 	const load = (): object | undefined =>
 		withLoadWarnings(name, () => adopted.get(name) ?? withOriginals(() => getBuiltinModule(`node:${name}`)));
-	const isDomain = name === 'domain' && isWatching;
-	if (isDomain) reachCoreModules(['events']);
-	const exports = isDomain ? withDomainPatches(load) : load();
+	const withPatches = isWatching ? patchers.get(name) : undefined;
+	if (withPatches) reachCoreModules(['events']);
+	const exports = withPatches ? withPatches(load) : load();
 	if (!exports) {
 		throw Object.assign(new Error(`No such built-in module: node:${name}`), { code: 'ERR_UNKNOWN_BUILTIN_MODULE' });
 	}

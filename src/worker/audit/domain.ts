@@ -1,4 +1,4 @@
-// Loading `node:domain` patches `process` and EventEmitter, and packages such as aws-sdk load it without using it.
+// Loading `node:domain` patches `process` and EventEmitter, and packages such as aws-sdk and ts-node load it without using it.
 // The audit takes the patches away, so they are made again for each later file that loads the module.
 import { restartIn } from '../../host/restart.ts';
 import { retire, undoLater } from './activity.ts';
@@ -13,6 +13,23 @@ const emitter: NodeJS.EventEmitter = process;
 const clash = 'it loads node:domain on top of other patches';
 let patches: { changes: Change[]; listeners: [event: string, listener: Listener][] } | undefined;
 let isPatched = false;
+/** Whether `node:repl` loads the module depends on the version of Node. */
+let replHasDomain: boolean | undefined;
+
+/** As `withDomainPatches`, for `node:repl`. Only a worker that has not loaded either can learn whether it needs them. */
+export function withReplPatches<Exports>(load: () => Exports): Exports {
+	if (replHasDomain !== undefined) return replHasDomain ? withDomainPatches(load) : load();
+	if (hasLoaded('domain')) {
+		const reason = 'it loads node:repl after node:domain';
+		if (!isPatched) restartIn('worker', reason);
+		retire(reason);
+		return load();
+	}
+	const exports = withDomainPatches(load);
+	replHasDomain = hasLoaded('domain');
+	if (!replHasDomain) [patches, isPatched] = [undefined, false];
+	return exports;
+}
 
 /** `load` loads the module, or returns it if an earlier file has. EventEmitter must be under the audit by now. */
 export function withDomainPatches<Exports>(load: () => Exports): Exports {
@@ -38,11 +55,6 @@ export function withDomainPatches<Exports>(load: () => Exports): Exports {
 	// The module would keep the file's own patch inside its wrapper.
 	if (wasLoaded || changes.some(clashes)) retire(clash);
 	return exports;
-}
-
-/** Tells whether a part of Node that needs the patches would find the module loaded, but the patches gone. */
-export function lacksDomainPatches(): boolean {
-	return patches !== undefined && !isPatched;
 }
 
 function listeners(): [event: string, listener: Listener][] {

@@ -28,6 +28,8 @@ const irreversible: Record<string, string> = {
 	net: 'setDefaultAutoSelectFamily setDefaultAutoSelectFamilyAttemptTimeout',
 	os: 'setPriority',
 	perf_hooks: 'monitorEventLoopDelay performance.addEventListener performance.setResourceTimingBufferSize',
+	// A new server calls it.
+	repl: 'REPLServer.prototype.resetContext',
 	stream: 'setDefaultHighWaterMark',
 	timers: 'enroll active _unrefActive',
 	tls: 'setDefaultCACertificates',
@@ -128,6 +130,12 @@ const guards: Guards = {
 			reach.mayWrite ||= name !== 'util';
 			return binding;
 		});
+	},
+	sqlite({ DatabaseSync: { prototype } }: typeof import('node:sqlite')) {
+		// A database that was never used holds no lock.
+		for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(prototype))) {
+			if (value && name !== 'constructor') intercept(prototype, name, () => retire('it uses node:sqlite'));
+		}
 	},
 	'timers/promises'(timers: typeof import('node:timers/promises')) {
 		for (const name of ['setTimeout', 'setImmediate']) claimTimerOf(timers, name);

@@ -12,6 +12,8 @@ type Warning = unknown[];
 const repeated = /^(MaxListenersExceeded|TimeoutOverflow|PromiseRejectionHandled|UnhandledPromiseRejection)Warning$/;
 /** These give their warning themselves, and only to a caller that is no package. */
 const urlParsers = { code: 'DEP0169', names: ['parse', 'resolve', 'resolveObject', 'format'] };
+/** So does `Buffer()`. Finding out who has called takes so long that a file which often asks had better get a new worker. */
+const bufferCall = { code: 'DEP0005', mostChecks: 10_000 };
 
 const coreModules = new Map<string, object>();
 const atLoad = new Map<string, Warning[]>();
@@ -62,9 +64,12 @@ export function noteWarning(warning: Warning): void {
 	else if (isOwnWork() || !isGivenOnce(warning)) return;
 	else if (ownCodes.has(code)) ownCodes.set(code, markGiven(warning));
 	else if (code === urlParsers.code) repeatForUrlParsers(markGiven(warning));
-	else if (!repeatForFunction(source, markGiven(warning))) {
-		retire(`Node gave a warning that it gives only once (${String(code ?? type ?? warning[0]).slice(0, 60)})`);
-	}
+	else if (code === bufferCall.code && !isPackage(outsideCaller())) repeatForBuffer(markGiven(warning));
+	else if (!repeatForFunction(source, markGiven(warning))) retireFor(code ?? type ?? warning[0]);
+}
+
+function retireFor(warning: unknown): void {
+	retire(`Node gave a warning that it gives only once (${String(warning).slice(0, 60)})`);
 }
 
 function isGivenOnce([first, type, code]: Warning): boolean {
@@ -77,10 +82,16 @@ function isGivenOnce([first, type, code]: Warning): boolean {
 	return caller.startsWith('node:') ? !caller.startsWith('node:internal/console/') : type === 'ExperimentalWarning';
 }
 
-function firstCaller(): string | undefined {
-	return callSites(10)
-		.map((site) => site.getFileName() ?? '')
-		.find((file) => file && !isOurs(file));
+function firstCaller(sites = callSites(10)): string | undefined {
+	return sites.map((site) => site.getFileName() ?? '').find((file) => file && !isOurs(file));
+}
+
+function outsideCaller(sites = callSites(10)): string | undefined {
+	return firstCaller(sites.filter((site) => !site.getFileName()?.startsWith('node:')));
+}
+
+function isPackage(file = ''): boolean {
+	return /[\\/]node_modules[\\/]/.test(file);
 }
 
 /** Node names the deprecated function along with its warning. Returns whether a core module exports that. */
@@ -103,9 +114,28 @@ function repeatForUrlParsers(warning: Warning): void {
 	for (const name of urlParsers.names) {
 		const isWrapped = intercept(url, name, (_self, [first]) => {
 			if (givenInFile.has(warning) || typeof first !== 'string') return;
-			if (!/[\\/]node_modules[\\/]/.test(firstCaller() ?? '')) repeat(warning);
+			if (!isPackage(firstCaller())) repeat(warning);
 		});
-		if (!isWrapped) retire(`Node gave a warning that it gives only once (${urlParsers.code})`);
+		if (!isWrapped) retireFor(urlParsers.code);
+	}
+}
+
+/** `Buffer` itself cannot be wrapped, but it passes each call on to one of two methods, with this many arguments. */
+function repeatForBuffer(warning: Warning): void {
+	let checks = 0;
+	const forgetChecks = (): void => {
+		checks = 0;
+	};
+	for (const [name, count] of Object.entries({ alloc: 1, from: 3 })) {
+		const isWrapped = intercept(Buffer, name, (_self, values) => {
+			if (values.length !== count || givenInFile.has(warning) || isOwnWork()) return;
+			undoLater(forgetChecks);
+			if (++checks === bufferCall.mostChecks) retireFor(bufferCall.code);
+			const sites = callSites(8);
+			const at = sites.findIndex((site) => site.getFileName() === 'node:buffer' && site.getFunctionName() === 'Buffer');
+			if (at >= 0 && !isPackage(outsideCaller(sites.slice(at)))) repeat(warning);
+		});
+		if (!isWrapped) retireFor(bufferCall.code);
 	}
 }
 
