@@ -1,4 +1,5 @@
 // How a file ends in a worker: its event loop runs empty, or it asks to end at once. Either way nothing of it runs on.
+import asyncHooks from 'node:async_hooks';
 import timers from 'node:timers';
 import { inspect } from 'node:util';
 import type { Worker } from 'node:worker_threads';
@@ -11,6 +12,7 @@ import { closeConnections } from './audit/fetch.ts';
 import { closeHandles, closeWeakHandles, hasWeakHandles, noteThread } from './audit/handles.ts';
 import { cancelTimers, listenForTimers, ownTimer } from './audit/timers.ts';
 
+const { executionAsyncId } = asyncHooks;
 const { setImmediate, setInterval, clearInterval } = timers;
 const { Promise: NativePromise, queueMicrotask } = globalThis;
 const { getActiveResourcesInfo, nextTick } = process;
@@ -108,8 +110,8 @@ export function watchForDrain(current: () => Life | undefined, giveUp: (reason: 
 			giveUp('its top-level await never settled');
 			return emit.call(this, event, ...values);
 		}
-		// A test may emit the event itself, but only Node emits it again after one more turn of the loop.
-		if (confirmed) {
+		// A test may emit the event itself. Node emits it again after one more turn of the loop, and outside any callback.
+		if (confirmed && executionAsyncId() === 0) {
 			confirmed = false;
 			life.end(false);
 		} else if (process.listenerCount('beforeExit')) {

@@ -168,6 +168,9 @@ const esm = {
 		"process.on('beforeExit', (code) => log(code)); setTimeout(() => process.emit('beforeExit', 7));",
 	'an emitted beforeExit':
 		"await new Promise((r) => setTimeout(r, 5)); setTimeout(() => { process.emit('beforeExit', 0); setTimeout(() => process.emit('beforeExit', 0), 5); }); setTimeout(() => { log('late'); process.exitCode = 3; }, 50);",
+	'a beforeExit that is emitted twice in one turn':
+		"const emit = () => process.emit('beforeExit', 0); setTimeout(() => { emit(); setImmediate(() => { emit(); require('fs').stat('.', () => { process.exitCode = 3; }); }); }, 5);",
+	'a global Error that is gone': "globalThis.Error = undefined; log('done');",
 	'an unreferenced timer': "setTimeout(() => log('never'), 500).unref(); log('done');",
 	'a handled exception':
 		"process.on('uncaughtException', (e, origin) => log(e.message, origin)); setTimeout(() => { throw new Error('late'); }); throw new Error('early');",
