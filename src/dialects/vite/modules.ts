@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { nextTurn } from '../../base/natives.ts';
 import { settings } from '../../context/settings.ts';
 import { ensureLoader } from '../../loader/api.ts';
+import { nearestManifest } from '../../loader/resolve/manifest.ts';
 import type { ViteSettings } from '../../protocol/dialects/vite.ts';
 import { Keeper } from '../modules/kept.ts';
 import { createClient, createHotContext } from './client.ts';
@@ -154,8 +155,10 @@ export class ViteModules {
 		if (this.#hasOffered) return;
 		this.#hasOffered = true;
 		const loader = ensureLoader();
+		// The files of one package find the same packages, so they share these resolutions.
+		const importer = join(nearestManifest(dirname(settings.file))?.directory ?? dirname(settings.file), 'package.json');
 		for (const [name, exports] of Object.entries(this.#provided.api)) {
-			if (this.#resolver.resolve(name, settings.file)) loader.substitute(loader.resolve(name, settings.file), exports);
+			if (this.#resolver.resolve(name, importer)) loader.substitute(loader.resolve(name, importer), exports);
 		}
 	}
 
@@ -178,8 +181,9 @@ export class ViteModules {
 			},
 		};
 		const module = commonjsModule(namespace);
-		const require = createRequire(isAbsolute(path) ? path : settings.file);
-		await this.#sources.functionOf(id).call(undefined, context, path, dirname(path), module, module.exports, require);
+		const code = this.#sources.functionOf(id);
+		const require = code.mayRequire && createRequire(isAbsolute(path) ? path : settings.file);
+		await code.call(undefined, context, path, dirname(path), module, module.exports, require);
 	}
 
 	#metaOf(path: string, importDynamically: (specifier: string) => Promise<Namespace>): object {

@@ -2,7 +2,7 @@
 import Module, { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { isTypeScript } from '../../base/fs/files.ts';
+import { isTypeScript, realFile } from '../../base/fs/files.ts';
 import { isOwnWork } from '../../base/own-work.ts';
 import { restartIn } from '../../host/restart.ts';
 import { type CommonjsModule, hookCommonjs, internals } from '../../loader/node/commonjs.ts';
@@ -34,7 +34,10 @@ export function hookRequire(): void {
 		state: () => running.graph.state,
 		compile: (path, text, settings) =>
 			compiledOf(path, sourceWith(path, text), true, settings.bypass) ?? compile(path, text, settings),
-		run,
+		run(...values): unknown {
+			if (wrapped() !== usualWrapper) restartIn('process', 'it changes Module.wrapper');
+			return run(...values);
+		},
 	});
 	keepSources();
 	keepModulesFresh();
@@ -61,7 +64,6 @@ export function hookRequire(): void {
 }
 
 function run(module: CommonjsModule, code: string, filename: string, format?: string, compiled?: Compiled): unknown {
-	if (wrapped() !== usualWrapper) restartIn('process', 'it changes Module.wrapper');
 	const taken = takenExports(filename);
 	if (taken) {
 		module.exports = taken.exports;
@@ -128,6 +130,8 @@ function keepResolutions(): void {
 	internals._resolveFilename = function (this: unknown, request, parent, isMain, options): string {
 		const find = (): string => _resolveFilename.call(this, request, parent, isMain, options);
 		const importer = parent?.filename;
+		// Node would ask for the real path of each directory on the way.
+		if (isMain && !reach.usedProcess && realFile(request) === request) return request;
 		if (!importer || isOwnWork() || isBuiltin(request) || (options && Reflect.get(options, 'paths'))) return find();
 		// A test that adds an extension or a directory to search has rules of its own.
 		if (Object.keys(internals._extensions).length !== extensions) return find();
@@ -144,6 +148,8 @@ function requireOf(module: CommonjsModule, isSealed: boolean): NodeJS.Require {
 	const require = (id: string): unknown => (isSealed ? requireFromSealed(id, module, run) : module.require(id));
 	const resolve = (request: string, options?: object): string =>
 		internals._resolveFilename(request, module, false, options);
+	// Only our own helpers can name it there.
+	if (isSealed) return Object.assign(require, { resolve }) as NodeJS.Require;
 	resolve.paths = (request: string): string[] | null => internals._resolveLookupPaths(request, module);
 	const { _extensions: extensions, _cache: cache } = internals;
 	return Object.assign(require, { resolve, main: process.mainModule, extensions, cache }) as NodeJS.Require;

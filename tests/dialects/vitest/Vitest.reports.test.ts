@@ -109,6 +109,27 @@ test.each(vitestVersions)(
 	},
 );
 
+// A file that reaches no core module gets the short audit, so each way to one must be noticed by itself.
+test.each([
+	"(await import('node:util')).default",
+	"(await vi.importActual('node:path')).default",
+	"require('node:fs')",
+	"eval('requ' + 'ire')('node:os')",
+	"process.getBuiltinModule('node:v8')",
+	'process.stdout',
+	'console._stdout',
+	'Object.getPrototypeOf(performance)',
+])('what a file leaves on %s is gone for the next', async (holder) => {
+	const project = await projectWith([`vitest@${vitestVersions.at(-1)}`], {
+		'a.test.js': file(`test('spoils', async () => { ${holder}.left = 1; });`),
+		'b.test.js': file(`test('looks', async () => expect(${holder}.left).toBe(undefined));`),
+	});
+	const { code, output } = await project.tester(['-j', '1', '-o', 'console', '-o', 'json:out.json']);
+	Assert.same(0, code, output);
+	const { results, workers } = JSON.parse(project.read('out.json'));
+	Assert.equal([['a.test.js', 'b.test.js'], []], [results.map(({ file }) => file), workers.reasons]);
+});
+
 const utf16 = (text) => Buffer.from(`\ufeff${text}`, 'utf16le');
 test.each([
 	['CRLF', (text) => Buffer.from(text.replaceAll('\n', '\r\n'))],
