@@ -2,10 +2,11 @@
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { createRequire, syncBuiltinESMExports } from 'node:module';
-import { resolve as resolvePath, sep } from 'node:path';
+import { resolve as resolvePath } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type MessagePort, workerData } from 'node:worker_threads';
 import { stampOf } from '../../base/fs/files.ts';
+import { isInstalled } from '../../base/fs/paths.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
 import type { PluginSettings } from '../../protocol/dialects/vite.ts';
 import { isStyleSheet, splitId } from './ids.ts';
@@ -109,7 +110,7 @@ function noteReads(): void {
 		const read = Reflect.get(owner, name);
 		Reflect.set(owner, name, function (this: unknown, file: unknown, ...rest: unknown[]): unknown {
 			const path = typeof file === 'string' && running > 0 ? resolvePath(file) : '';
-			if (path && path !== seen.path && !path.includes(`${sep}node_modules${sep}`)) othersRead.add(path);
+			if (path && path !== seen.path && !isInstalled(path)) othersRead.add(path);
 			return read.call(this, file, ...rest);
 		});
 	}

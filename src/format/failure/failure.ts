@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
+import { isPackageFrame } from '../../base/fs/paths.ts';
 import type { Failure, Location } from '../../protocol/results.ts';
 import { drawEvidence } from '../diff/diff.ts';
 import { type Evidence, evidenceKey } from '../diff/evidence.ts';
@@ -51,7 +52,7 @@ class Report {
 		this.#seen.add(error);
 
 		const frames = framesOf(error).map((frame) => this.#sources.original(frame));
-		const top = frames.find(({ file }) => !/[\\/]node_modules[\\/]/.test(file)) ?? frames[0];
+		const top = frames.find(({ file }) => !isPackageFrame(file)) ?? frames[0];
 		const location = top && { file: top.file, line: top.line, column: top.column };
 		const evidence = attached ?? evidenceOf(error, name);
 		const drawn = evidence.obvious ? { text: '', cut: false } : drawEvidence(evidence);

@@ -3,6 +3,7 @@ import { createRequire, isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join, normalize, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isTypeScript, readSource, realFile, stat } from '../../base/fs/files.ts';
+import { isInstalled } from '../../base/fs/paths.ts';
 import { load } from '../../base/lazy.ts';
 import { asOwnWork } from '../../base/own-work.ts';
 import { findSource, findSourceOfBuilt, firstOf } from './find-source.ts';
@@ -12,7 +13,7 @@ import { type Project, projectOf } from './tsconfig.ts';
 /** JavaScript resolves exactly as under plain `node`, unless its project says `allowJs`. */
 export function usesTypeScriptRules(importer: string): boolean {
 	if (isTypeScript(importer)) return true;
-	const isPackage = importer.includes(`${sep}node_modules${sep}`) || importer.startsWith(import.meta.dirname + sep);
+	const isPackage = isInstalled(importer) || importer.startsWith(import.meta.dirname + sep);
 	try {
 		return !isPackage && projectOf(importer).options.allowJs === true;
 	} catch {
@@ -71,7 +72,7 @@ function findAliased(path: string, specifier: string, importer: string, { option
 	if (!found || isTypeScript(found)) return found;
 	// A pattern that fits every name may hit `prettier.js`, `firebase.json` or the package itself, minus its `exports`.
 	const isMeant = options.paths?.[specifier] || (options.allowJs && !found.endsWith('.json'));
-	const isChance = path.endsWith(sep + normalize(specifier)) && (!isMeant || path.includes(`${sep}node_modules${sep}`));
+	const isChance = path.endsWith(sep + normalize(specifier)) && (!isMeant || isInstalled(path));
 	return isChance && installedAt(specifier, importer) ? undefined : found;
 }
 

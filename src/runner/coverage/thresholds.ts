@@ -1,9 +1,9 @@
 // The limits that another runner's config sets on coverage.
 import { resolve } from 'node:path';
 import { stat } from '../../base/fs/files.ts';
+import { isInside } from '../../base/fs/paths.ts';
 import type { Threshold } from '../options/foreign/reader.ts';
 import { fastGlob } from '../shared/glob.ts';
-import { isInside } from '../shared/paths.ts';
 import { type MeasuredFile, metrics, percent, totalOf } from './figures.ts';
 
 /** Returns a sentence for each limit that is missed. */

@@ -1,6 +1,7 @@
 // Which files a run has, and under which project and dialect each of them runs.
 import { dirname } from 'node:path';
 import { readSource, realPath, stat } from '../../base/fs/files.ts';
+import { isInside } from '../../base/fs/paths.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
 import { nearMiss } from '../../base/near-miss.ts';
 import { declaresTests, dialectOfSource, mayNameDialect, titleOf, usesGlobals } from '../options/foreign/detect.ts';
@@ -10,7 +11,6 @@ import type { Project, ProjectDirectory } from '../options/project.ts';
 import { isWanted } from '../options/projects.ts';
 import type { Options } from '../options/resolve.ts';
 import { findModule } from '../shared/find-module.ts';
-import { isInside } from '../shared/paths.ts';
 import { UsageError } from '../shared/usage-error.ts';
 import { type FoundFile, isNameFilter, nameOf, Search, splitLine } from './discovery.ts';
 

@@ -1,13 +1,13 @@
 // Decides what a batch of changes calls for: some tests, all of them, or a new process.
 import { resolve } from 'node:path';
 import { realPath } from '../../base/fs/files.ts';
+import { isInside } from '../../base/fs/paths.ts';
 import { currentLoader } from '../../loader/api.ts';
 import type { LoaderState } from '../../loader/registry/registry.ts';
 import type { Options } from '../options/resolve.ts';
 import { isScript } from '../select/discovery.ts';
 import { type Change, Impact } from '../select/reach/affected.ts';
 import { isConfigFile, isProjectFile, Reach, snapshotsOf, textOf } from '../select/reach/reach.ts';
-import { isInside } from '../shared/paths.ts';
 import { Echoes, type Sighting } from './echoes.ts';
 import type { Arrival } from './inbox.ts';
 import type { Suite } from './suite.ts';

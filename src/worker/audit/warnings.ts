@@ -2,6 +2,7 @@
 // thing, it gives the warning again itself. Any other such warning retires it.
 
 import { callSites } from '../../base/call-sites.ts';
+import { isPackageFrame } from '../../base/fs/paths.ts';
 import { isOwnWork } from '../../base/own-work.ts';
 import { intercept, isOurs, retire, undoLater } from './activity.ts';
 
@@ -64,7 +65,7 @@ export function noteWarning(warning: Warning): void {
 	else if (isOwnWork() || !isGivenOnce(warning)) return;
 	else if (ownCodes.has(code)) ownCodes.set(code, markGiven(warning));
 	else if (code === urlParsers.code) repeatForUrlParsers(markGiven(warning));
-	else if (code === bufferCall.code && !isPackage(outsideCaller())) repeatForBuffer(markGiven(warning));
+	else if (code === bufferCall.code && !isPackageFrame(outsideCaller())) repeatForBuffer(markGiven(warning));
 	else if (!repeatForFunction(source, markGiven(warning))) retireFor(code ?? type ?? warning[0]);
 }
 
@@ -90,10 +91,6 @@ function outsideCaller(sites = callSites(10)): string | undefined {
 	return firstCaller(sites.filter((site) => !site.getFileName()?.startsWith('node:')));
 }
 
-function isPackage(file = ''): boolean {
-	return /[\\/]node_modules[\\/]/.test(file);
-}
-
 /** Node names the deprecated function along with its warning. Returns whether a core module exports that. */
 function repeatForFunction(source: unknown, warning: Warning): boolean {
 	if (typeof source !== 'function') return false;
@@ -114,7 +111,7 @@ function repeatForUrlParsers(warning: Warning): void {
 	for (const name of urlParsers.names) {
 		const isWrapped = intercept(url, name, (_self, [first]) => {
 			if (givenInFile.has(warning) || typeof first !== 'string') return;
-			if (!isPackage(firstCaller())) repeat(warning);
+			if (!isPackageFrame(firstCaller())) repeat(warning);
 		});
 		if (!isWrapped) retireFor(urlParsers.code);
 	}
@@ -133,7 +130,7 @@ function repeatForBuffer(warning: Warning): void {
 			if (++checks === bufferCall.mostChecks) retireFor(bufferCall.code);
 			const sites = callSites(8);
 			const at = sites.findIndex((site) => site.getFileName() === 'node:buffer' && site.getFunctionName() === 'Buffer');
-			if (at >= 0 && !isPackage(outsideCaller(sites.slice(at)))) repeat(warning);
+			if (at >= 0 && !isPackageFrame(outsideCaller(sites.slice(at)))) repeat(warning);
 		});
 		if (!isWrapped) retireFor(bufferCall.code);
 	}

@@ -1,8 +1,8 @@
 // `--changed`.
 import { sep } from 'node:path';
 import { realFile, stat } from '../../../base/fs/files.ts';
+import { isInstalled } from '../../../base/fs/paths.ts';
 import type { Options } from '../../options/resolve.ts';
-import { isInstalled } from '../../shared/paths.ts';
 import type { TestFile } from '../claims.ts';
 import { type Change, Impact } from '../reach/affected.ts';
 import { readReaches } from '../reach/import-graph.ts';

@@ -2,10 +2,10 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Annotations } from '../../../annotations/tags.ts';
 import { readSource, realFile } from '../../../base/fs/files.ts';
+import { isInside, isInstalled } from '../../../base/fs/paths.ts';
 import { readText } from '../../../base/fs/read-text.ts';
 import type { Options } from '../../options/resolve.ts';
 import { parseOutput } from '../../report/formats.ts';
-import { isInside, isInstalled } from '../../shared/paths.ts';
 
 export class Reach {
 	/** The project's own files, by their real paths. */

@@ -3,11 +3,11 @@ import { createRequire, isBuiltin, SourceMap } from 'node:module';
 import { dirname, isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isTypeScript, realFile } from '../../../../base/fs/files.ts';
+import { isInstalled } from '../../../../base/fs/paths.ts';
 import { displayPath, readText } from '../../../../base/fs/read-text.ts';
 import { load } from '../../../../base/lazy.ts';
 import { compile } from '../../../../loader/transform/cached.ts';
 import { findModule } from '../../../shared/find-module.ts';
-import { isInstalled } from '../../../shared/paths.ts';
 import type { Versions } from './packages.ts';
 import { standInFor } from './stand-ins.ts';
 

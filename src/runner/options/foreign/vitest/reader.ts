@@ -1,9 +1,9 @@
 // Vitest's config and flags, as projects.
 import { dirname, resolve } from 'node:path';
 import { realPath } from '../../../../base/fs/files.ts';
+import { isInstalled } from '../../../../base/fs/paths.ts';
 import { useCacheDirectory } from '../../../../loader/cache.ts';
 import { attemptConfig } from '../../../shared/config-error.ts';
-import { isInstalled } from '../../../shared/paths.ts';
 import { findConfig } from '../detect.ts';
 import type { ForeignConfig, ForeignReader, ForeignRequest } from '../reader.ts';
 import { runnerVariables, withVariables } from './env.ts';

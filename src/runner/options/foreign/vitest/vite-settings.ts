@@ -2,10 +2,10 @@
 import { readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { stampOf } from '../../../../base/fs/files.ts';
+import { isInstalled } from '../../../../base/fs/paths.ts';
 import { readText } from '../../../../base/fs/read-text.ts';
 import { load } from '../../../../base/lazy.ts';
 import type { Pattern, PluginSettings, ViteSettings } from '../../../../protocol/dialects/vite.ts';
-import { isInstalled } from '../../../shared/paths.ts';
 import { aliasesOf, type Config, listOf, type Many, type Matcher, type ResolveOptions } from './config.ts';
 import { findVite } from './packages.ts';
 import type { Resolved, Workspace } from './workspace.ts';

@@ -8,3 +8,8 @@ export function isInside(path: string, place: string): boolean {
 export function isInstalled(path: string): boolean {
 	return path.includes(`${sep}node_modules${sep}`);
 }
+
+/** As `isInstalled`, for the file of a stack frame. That may be a URL, which has slashes on Windows too. */
+export function isPackageFrame(file = ''): boolean {
+	return /[\\/]node_modules[\\/]/.test(file);
+}
