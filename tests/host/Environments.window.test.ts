@@ -133,3 +133,27 @@ test('a file that runs without its window is told how to get one', async () => {
 	Assert.notSame(0, code);
 	Assert.contains('--import plain-tester/register', output);
 });
+
+test('in a bundle, each module is as strict or sloppy as under Node', async () => {
+	const isStrict = '(function () { return this === undefined; })()';
+	const project = createProject({
+		'node_modules/happy-dom/package.json': '{ "type": "module", "main": "index.js" }',
+		'node_modules/happy-dom/index.js': `
+			import sloppy from './sloppy.cjs';
+			import strict from './strict.cjs';
+			function hoisted() { return ${isStrict}; }
+			export class GlobalWindow {
+				document = { modes: [hoisted(), sloppy, strict], stack: new Error().stack };
+				happyDOM = { close() {} };
+			}`,
+		'node_modules/happy-dom/sloppy.cjs': `module.exports = [${isStrict}, require('./inner.js').mode];`,
+		'node_modules/happy-dom/inner.js': `export const mode = ${isStrict};`,
+		'node_modules/happy-dom/strict.cjs': `'use strict'; module.exports = ${isStrict};`,
+		'a.test.js': script(
+			"Assert.contains('(bundled)', document.stack);\nAssert.equal([true, [false, true], true], document.modes);",
+			'@environment happy-dom',
+		),
+	});
+	const { code, output } = await project.tester([]);
+	Assert.same(0, code, output);
+});

@@ -32,9 +32,7 @@ forEachFile(() => {
 	ofFile = new Map();
 });
 
-interface Module {
-	exports: unknown;
-}
+type Module = Pick<NodeJS.Module, 'id' | 'filename' | 'path'> & { exports: unknown };
 
 /** `name` is a package's directory, or one of our own dependencies. */
 export function library<Exports>(name: string): Exports {
@@ -47,7 +45,7 @@ function run(path: string): unknown {
 	const modules = stateful.test(path) ? ofFile : lasting;
 	const known = modules.get(path);
 	if (known) return known.exports;
-	const module: Module = { exports: {} };
+	const module: Module = { exports: {}, id: path, filename: path, path: dirname(path) };
 	modules.set(path, module);
 	try {
 		const runner = runners.get(path);
@@ -85,7 +83,7 @@ function requireFrom(importer: string): (name: string) => unknown {
 		if (options?.[forNode]) leftToNode.add(path);
 		return path;
 	};
-	return Object.assign(require, { resolve });
+	return Object.assign(require, native, { resolve: Object.assign(resolve, native.resolve) });
 }
 
 function onFirstUse(load: () => unknown): unknown {

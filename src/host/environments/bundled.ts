@@ -92,7 +92,10 @@ function makeBundle(paths: string[]): Bundle | undefined {
 		return found;
 	});
 	// Naming a function anew makes it slow, and most have their name already.
-	const named = placed.replace(/^var __name = \(target, value\) => /m, '$&target.name === value ? target : ');
+	const named = withOwnModes(placed).replace(
+		/^var __name = \(target, value\) => /m,
+		'$&target.name === value ? target : ',
+	);
 	// A script of one byte for each character takes half the memory.
 	const code = named.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 	const bundle: Bundle = { code, stamps: [...files].map((path) => [path, stampOf(path)]) };
@@ -102,8 +105,26 @@ function makeBundle(paths: string[]): Bundle | undefined {
 	return bundle;
 }
 
+/**
+ * esbuild gives a bundle one mode, but an ES module is strict and CommonJS is sloppy unless it says otherwise. So the ES
+ * modules move into a strict function, which shares the names that CommonJS reaches them by.
+ */
+function withOwnModes(output: string): string {
+	const [helpers, ...parts] = output.split(/^(?=\/\/ (?:.*\.(?:[cm]?js|json)|<stdin>)$)/m);
+	const isCommonjs = (part: string): boolean => /^(\/\/ <stdin>|.*\nvar require_\S+ = __commonJS\()/.test(part);
+	let shared = '';
+	const strict = parts
+		.filter((part) => !isCommonjs(part))
+		.join('')
+		.replace(/^var (init_\S+|\S+_exports\d*)(?= = )/gm, (declaration, name: string) => {
+			shared += `${declaration};`;
+			return name;
+		});
+	return `${helpers}${shared}(() => { 'use strict';\n${strict}})();\n${parts.filter(isCommonjs).join('')}`;
+}
+
 function runBundler(paths: string[], cwd: string): string | undefined {
-	const input = `'use strict'; module.exports = [${paths.map((path) => `{ ...require(${JSON.stringify(path)}) }`)}];`;
+	const input = `module.exports = [${paths.map((path) => `{ ...require(${JSON.stringify(path)}) }`)}];`;
 	const defines = Object.entries(places).map(([name, key]) => `--define:${name}=__here.${key}`);
 	try {
 		const { execFileSync } = load<typeof import('node:child_process')>('node:child_process');

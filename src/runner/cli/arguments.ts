@@ -57,7 +57,7 @@ export async function readCommandLine(argv: readonly string[]): Promise<CommandL
 			[line.given.paths ?? []].flat().some(isNameFilter) ||
 			/^\d/.test(line.given.filter ?? '') ||
 			argv.some((word) => /^--(coverage|watch=\w+)(=|$)/.test(word));
-		if (line.command !== 'run' || !mayBeForeign) return line;
+		if (line.command === 'run' ? !mayBeForeign : line.command !== 'info') return line;
 	} catch {
 		// Without a dialect, the second reading throws the same.
 	}

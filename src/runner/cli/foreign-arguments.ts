@@ -48,6 +48,7 @@ export class ForeignArguments {
 		const [next = ''] = words;
 		const isMeant =
 			(/^-\w$/.test(word) && this.#table.get(word)?.meantBy?.test(next)) ||
+			word === '-i' ||
 			(word === '-w' && /^\d+%?$/.test(next) && !existsSync(next)) ||
 			(word === '--coverage' && !/\.(html?|info|lcov|xml)$|^(html|lcov|clover|cobertura):/i.test(next)) ||
 			/^--(coverage|watch)=(true|false)$/.test(word);

@@ -148,3 +148,9 @@ test('watch mode reruns a file when a mapped module changes', async () => {
 		await watching.ended;
 	}
 });
+
+test('-i runs the tests in band', async () => {
+	const { code, output } = await run({ 'a.test.js': 'test("a", () => expect(1).toBe(2));' }, ['-i']);
+	Assert.contains('1 failure', output);
+	Assert.same(1, code);
+});

@@ -22,7 +22,7 @@ export const jestFlags: Record<string, ForeignFlag> = {
 	'--testPathPattern --testPathPatterns': { key: 'testPathPatterns', takes: 'values' },
 	'--selectProjects': { key: 'selectProjects', takes: 'values' },
 	'--ignoreProjects': { key: 'ignoreProjects', takes: 'values' },
-	'--runInBand': { options: (isOn) => (isOn ? { jobs: 1 } : {}) },
+	'--runInBand -i': { options: (isOn) => (isOn ? { jobs: 1 } : {}) },
 	'--maxWorkers -w': { takes: 'value', options: (count) => ({ jobs: workerCount(String(count)) }) },
 	'--bail -b': { takes: /^\d+$/, options: (count) => ({ stopOnFail: count !== false && count !== '0' }) },
 	'--updateSnapshot': { options: (isOn) => ({ updateSnapshots: isOn === true }) },
