@@ -20,7 +20,7 @@ const plain = {
 	compiler: 'src/loader/transform/pipeline.ts',
 	preload: 'src/entries/preload.ts',
 	'dialect-script': 'src/entries/dialect-script.ts',
-	'vite-plugins': 'src/dialects/vite/plugin-thread.ts',
+	'vite-plugins': 'src/dialects/vitest/run/vite/plugin-thread.ts',
 	environments: 'src/host/environments/open.ts',
 	coverage: 'src/runner/coverage/index.ts',
 	collector: 'src/host/collector.ts',
@@ -120,7 +120,7 @@ async function withStub(name, code) {
 /** src/loader/transform/tools.ts loads these. */
 const compilerTools = ['oxc-parser', 'oxc-transform', 'magic-string', '@jridgewell/remapping'];
 /** Vitest 5 no longer installs these as packages. */
-const vitestLibraries = Object.values(JSON.parse(readFileSync('src/dialects/vitest/libraries.json', 'utf8')));
+const vitestLibraries = Object.values(JSON.parse(readFileSync('src/dialects/vitest/run/libraries.json', 'utf8')));
 const eachOnDemand = (names) => `module.exports = { ${names.map((name) => `'${name}': () => require('${name}')`)} };`;
 
 // oxc's native code stays where it is installed, and is found from there. That is why its versions are pinned.

@@ -6,25 +6,34 @@ import { root } from './support/project.ts';
 
 const under = (parent, ...names) => names.map((name) => `${parent}/${name}`);
 
+const dialects = under('src/dialects', 'shared', 'vitest', 'jest', 'mocha');
+const inDialects = (name) => dialects.map((dialect) => `${dialect}/${name}`);
+
 // A folder imports only from those before it. A file belongs to the longest folder that its path starts with.
 const common = [
-	...under('src', 'safe', 'base', 'protocol'),
+	...under('src', 'safe', 'base'),
+	...inDialects('settings.ts'),
+	...under('src', 'protocol', 'lookup'),
 	...under('src/format', 'text', 'values', 'diff', 'failure'),
 	'src/loader',
 	...under('src/loader', 'resolve', 'transform', 'registry', 'node'),
-	'src/annotations',
+	...under('src', 'annotations', 'modules'),
+	...dialects,
 ];
 // The sides run in different places, and never import each other.
 const sides = {
 	library: [
 		...under('src', 'context', 'bypass', 'assert', 'mock'),
 		...under('src/harness', 'tree', 'run', 'file', 'api'),
-		...under('src', 'helpers', 'dialects'),
+		'src/helpers',
+		...inDialects('run'),
 	],
 	child: under('src', 'host', 'worker'),
 	runner: [
 		'reporters',
-		...under('src/runner', 'shared', 'options', 'tap', 'report', 'select', 'plan', 'spawn', 'coverage', 'run'),
+		'src/runner/shared',
+		...inDialects('config'),
+		...under('src/runner', 'options', 'tap', 'report', 'select', 'plan', 'spawn', 'coverage', 'run'),
 		...under('src/runner', 'watch', 'cli'),
 	],
 };
@@ -34,7 +43,8 @@ const alsoRefused = {
 	reporters: common.filter((folder) => /loader|annotations/.test(folder)),
 };
 
-const folderOf = (file) => order.findLast((folder) => file.startsWith(`${folder}/`));
+const folderOf = (file) =>
+	order.filter((folder) => `${file}/`.startsWith(`${folder}/`)).sort((one, other) => other.length - one.length)[0];
 const sideOf = (folder) => Object.values(sides).find((side) => side.includes(folder));
 
 function importsOf(file) {
@@ -51,7 +61,9 @@ const graph = new Map(files.map((file) => [file, importsOf(file)]));
 
 function isAllowed(from, to) {
 	const crosses = sideOf(from) && sideOf(to) && sideOf(from) !== sideOf(to);
-	return order.indexOf(to) <= order.indexOf(from) && !crosses && !alsoRefused[from]?.includes(to);
+	const [one, other] = [from, to].map((folder) => /^src\/dialects\/(?!shared)\w+/.exec(folder)?.[0]);
+	const mixesDialects = one && other && one !== other;
+	return order.indexOf(to) <= order.indexOf(from) && !crosses && !mixesDialects && !alsoRefused[from]?.includes(to);
 }
 
 test('each file lies in a folder of the order', () => {

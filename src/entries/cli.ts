@@ -34,14 +34,14 @@ main(process.argv.slice(2)).then(exit, (error: unknown) => {
 });
 
 async function main(argv: string[]): Promise<number> {
-	const { command, given, foreign } = await readCommandLine(argv);
+	const { command, given, dialect } = await readCommandLine(argv);
 	if (command === 'help') return print(helpText());
 	if (command === 'version') return print(`${version()}\n`);
 	const isWatcher = process.env[watcherVariable] !== undefined;
 	delete process.env[watcherVariable];
 	// Where the command line says enough, the supervisor leaves the config to the watcher.
 	if (given.watch && command === 'run' && !given.list && !isWatcher) return supervise();
-	const options = await resolveOptions(given, foreign);
+	const options = await resolveOptions(given, dialect);
 	if (command === 'merge')
 		return merge([given.paths ?? []].flat(), options, Boolean(given.coverage) || given.coverageMin !== undefined);
 	if (command === 'info') return print(describeSetting(options));

@@ -2,8 +2,8 @@
 import type { Summary } from '../../reporters/types.ts';
 import { runnerKey } from '../protocol/messages.ts';
 import { resolveOptions } from '../runner/options/resolve.ts';
-import type { RunOptions } from '../runner/options/table.ts';
 import { Session } from '../runner/run/session.ts';
+import type { RunOptions } from '../runner/shared/run-options.ts';
 import { UsageError } from '../runner/shared/usage-error.ts';
 
 export type * from '../../reporters/types.ts';

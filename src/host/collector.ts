@@ -9,7 +9,7 @@ import { digest } from '../base/digest.ts';
 import { writeAtomically } from '../base/fs/cache-directory.ts';
 import { isTypeScript } from '../base/fs/files.ts';
 import { load } from '../base/lazy.ts';
-import type { LoaderState } from '../loader/registry/registry.ts';
+import type { LoaderState } from '../loader/registry/loader-state.ts';
 import { withInlineMap } from '../loader/transform/cached.ts';
 import type { Compiled } from '../loader/types.ts';
 import {

@@ -1,6 +1,6 @@
 import { bundlePath, load } from '../base/lazy.ts';
 import { asOwnWork } from '../base/own-work.ts';
-import type { LoaderState } from '../loader/registry/registry.ts';
+import type { LoaderState } from '../loader/registry/loader-state.ts';
 import type { Host } from '../protocol/messages.ts';
 
 /** Starts what the job asks to have recorded, before any of its code loads. The result ends it, synchronously. */

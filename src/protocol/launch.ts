@@ -1,8 +1,8 @@
 // What the runner tells a test as it starts it.
 
-import type { JestSettings } from './dialects/jest.ts';
-import type { MochaSettings } from './dialects/mocha.ts';
-import type { VitestSettings } from './dialects/vitest.ts';
+import type { JestSettings } from '../dialects/jest/settings.ts';
+import type { MochaSettings } from '../dialects/mocha/settings.ts';
+import type { VitestSettings } from '../dialects/vitest/settings.ts';
 
 export type DialectSettings = (VitestSettings | JestSettings | MochaSettings) & {
 	/** Node's `--conditions`, for what packages import. Only jobs that have the same ones share a worker. */

@@ -3,7 +3,7 @@ import Module from 'node:module';
 import { isTypeScript, readSource } from '../../base/fs/files.ts';
 import { isOwnWork } from '../../base/own-work.ts';
 import { isAsset, stubOf } from '../registry/assets.ts';
-import type { LoaderState } from '../registry/registry.ts';
+import type { LoaderState } from '../registry/loader-state.ts';
 import { repairPath, resolveTypeScript } from '../resolve/resolve.ts';
 import { type compile, needsCompiling } from '../transform/cached.ts';
 import type { Compiled } from '../types.ts';

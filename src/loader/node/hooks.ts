@@ -5,7 +5,7 @@ import { readSource } from '../../base/fs/files.ts';
 import { isAsset, stubOf } from '../registry/assets.ts';
 import { bridgeTo, type Offer, offerOf } from '../registry/bridge.ts';
 import { commonjsFacade } from '../registry/facade.ts';
-import { standInSource, virtualStandIn } from '../registry/registry.ts';
+import { standInSource, virtualStandIn } from '../registry/loader-state.ts';
 import { repairImport, resolveImport, usesTypeScriptRules } from '../resolve/resolve.ts';
 import { compile, needsCompiling, withInlineMap } from '../transform/cached.ts';
 import type { Compiled, Switches } from '../types.ts';

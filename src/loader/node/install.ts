@@ -7,7 +7,7 @@ import { isOwnWork } from '../../base/own-work.ts';
 import { currentHost } from '../../protocol/messages.ts';
 import { currentLoader, loaderKey } from '../api.ts';
 import { useCacheDirectory } from '../cache.ts';
-import { type Engine, LoaderState } from '../registry/registry.ts';
+import { type Engine, LoaderState } from '../registry/loader-state.ts';
 import { nodeMeta, notFound } from '../resolve/resolve.ts';
 import { compile, withInlineMap } from '../transform/cached.ts';
 import { hookCommonjs, internals } from './commonjs.ts';

@@ -1,5 +1,5 @@
+import type { LoaderState } from '../registry/loader-state.ts';
 import { mapPosition } from '../registry/positions.ts';
-import type { LoaderState } from '../registry/registry.ts';
 
 /**
  * Makes `error.stack` point at the source as it was written. Unlike `--enable-source-maps`, it reads a map

@@ -1,13 +1,14 @@
 import { existsSync, statSync } from 'node:fs';
 import { nearMiss } from '../../base/near-miss.ts';
+import { chooseDialect, namedConfig } from '../../dialects/shared/config/detect.ts';
+import type { DialectLine, DialectName } from '../../dialects/shared/config/reader.ts';
 import { findOwnConfig } from '../options/config-file.ts';
-import { chooseDialect, foreignConfig } from '../options/foreign/detect.ts';
-import type { DialectName, ForeignLine } from '../options/foreign/reader.ts';
-import { loadReader } from '../options/foreign/readers.ts';
-import { canTurnOff, commands, flagOf, isSwitch, optionTable, type RunOptions } from '../options/table.ts';
+import { loadReader } from '../options/readers.ts';
+import { canTurnOff, commands, flagOf, isSwitch, optionTable } from '../options/table.ts';
 import { holdsTests, isNameFilter, isScript, splitLine } from '../select/discovery.ts';
+import type { RunOptions } from '../shared/run-options.ts';
 import { UsageError } from '../shared/usage-error.ts';
-import { ForeignArguments } from './foreign-arguments.ts';
+import { DialectArguments } from './dialect-arguments.ts';
 
 type Key = keyof RunOptions;
 type Command = 'run' | 'merge' | keyof typeof commands;
@@ -45,7 +46,7 @@ export interface CommandLine {
 	command: Command;
 	given: RunOptions;
 	/** What the flags of the project's dialect say, for its reader. */
-	foreign?: ForeignLine;
+	dialect?: DialectLine;
 }
 
 /** Reads the command line, without `node` and the script. What is not ours may be the words of the project's dialect. */
@@ -53,16 +54,16 @@ export async function readCommandLine(argv: readonly string[]): Promise<CommandL
 	try {
 		const line = parseArguments(argv);
 		// To Mocha, `-t 5000` is a timeout.
-		const mayBeForeign =
+		const mayBeDialects =
 			[line.given.paths ?? []].flat().some(isNameFilter) ||
 			/^\d/.test(line.given.filter ?? '') ||
 			argv.some((word) => /^--(coverage|watch=\w+)(=|$)/.test(word));
-		if (line.command === 'run' ? !mayBeForeign : line.command !== 'info') return line;
+		if (line.command === 'run' ? !mayBeDialects : line.command !== 'info') return line;
 	} catch {
 		// Without a dialect, the second reading throws the same.
 	}
-	const dialect = await dialectOf(argv);
-	return parseArguments(argv, dialect && new ForeignArguments(dialect, await loadReader(dialect)));
+	const name = await dialectOf(argv);
+	return parseArguments(argv, name && new DialectArguments(name, await loadReader(name)));
 }
 
 async function dialectOf(argv: readonly string[]): Promise<DialectName | undefined> {
@@ -71,10 +72,10 @@ async function dialectOf(argv: readonly string[]): Promise<DialectName | undefin
 	const name = flagged ?? Object((await findOwnConfig('.'))?.options).dialect;
 	const asked = /^(vitest|jest|mocha|none)$/.test(name) ? name : undefined;
 	const config = /\0(?:--config|-c)[=\0]([^\0]+)/.exec(line)?.[1];
-	return (foreignConfig('.', config, asked) ?? chooseDialect('.', asked))?.name;
+	return (namedConfig('.', config, asked) ?? chooseDialect('.', asked))?.name;
 }
 
-export function parseArguments(argv: readonly string[], foreign?: ForeignArguments): CommandLine {
+export function parseArguments(argv: readonly string[], dialect?: DialectArguments): CommandLine {
 	const keys = new Map<string, Key | keyof typeof commands>();
 	for (const [key, { short }] of Object.entries({ ...optionTable, ...commands })) {
 		if (key !== 'paths' && key !== 'projects') keys.set(flagOf(key), key as Key);
@@ -89,30 +90,30 @@ export function parseArguments(argv: readonly string[], foreign?: ForeignArgumen
 		if (word === '--') paths.push(...words.splice(0));
 		else if (word === 'merge' && command === 'run' && !paths.length) command = 'merge';
 		else if (!/^-./.test(word)) {
-			if (paths.length || existsSync(word) || !foreign?.takeCommand(word)) paths.push(word);
-		} else if (!foreign?.takeIfMeant(word, words)) {
+			if (paths.length || existsSync(word) || !dialect?.takeCommand(word)) paths.push(word);
+		} else if (!dialect?.takeIfMeant(word, words)) {
 			const rest = [...words];
 			try {
 				const [, flag = word, attached] = /^(--[^=]*|-.)(.+)?/s.exec(word) ?? [];
 				const negated = flag.startsWith('--no-') ? keys.get(flag.replace('no-', '')) : undefined;
 				const key = negated ?? keys.get(flag);
 				// `-timeout` would otherwise be the filter `imeout`.
-				if (!key || keys.has(`-${word.split('=')[0]}`)) throw unknownFlag(flag, word, [...keys.keys()], foreign);
+				if (!key || keys.has(`-${word.split('=')[0]}`)) throw unknownFlag(flag, word, [...keys.keys()], dialect);
 				if (key === 'help' || key === 'version') return { command: key, given: {} };
 				if (key === 'info') command = key;
 				else if (negated) given[key] = turnOff(key, word);
 				else given[key] = readValue(key, flag, attached, words, given[key]);
 			} catch (error) {
 				words.splice(0, words.length, ...rest);
-				if (!foreign?.take(word, words)) throw error;
+				if (!dialect?.take(word, words)) throw error;
 			}
 		}
 	}
 	if (command === 'merge' && !paths.length) throw new UsageError('tester merge needs the TAP files to join.');
 	if (paths.includes('')) throw new UsageError('An empty argument is no path. Is a shell variable unset?');
 	if (paths.length) given.paths = paths;
-	if (!foreign) return { command, given: given as RunOptions };
-	return { command, given: { ...foreign.options, ...(given as RunOptions) }, foreign };
+	if (!dialect) return { command, given: given as RunOptions };
+	return { command, given: { ...dialect.options, ...(given as RunOptions) }, dialect };
 }
 
 function turnOff(key: Key, word: string): false {
@@ -149,12 +150,12 @@ function readValue(key: Key, flag: string, attached: string | undefined, words: 
 	return kind.many ? [...(Array.isArray(earlier) ? earlier : []), value] : value;
 }
 
-function unknownFlag(flag: string, word: string, flags: string[], foreign?: ForeignArguments): UsageError {
+function unknownFlag(flag: string, word: string, flags: string[], dialect?: DialectArguments): UsageError {
 	const negations = Object.entries(optionTable)
 		.filter(([, option]) => canTurnOff(option))
 		.map(([key]) => flagOf(key).replace('--', '--no-'));
 	const typed = flag.startsWith('--') ? flag : word;
-	const meant = otherNames[typed] ?? nearMiss(typed, [...flags, ...negations, ...(foreign?.names ?? [])]);
+	const meant = otherNames[typed] ?? nearMiss(typed, [...flags, ...negations, ...(dialect?.names ?? [])]);
 	return new UsageError(
 		`Unknown option ${typed}. ${meant ? `Did you mean ${meant}?` : 'tester -h lists the options.'}`,
 	);

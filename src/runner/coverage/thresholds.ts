@@ -2,7 +2,7 @@
 import { resolve } from 'node:path';
 import { stat } from '../../base/fs/files.ts';
 import { isInside } from '../../base/fs/paths.ts';
-import type { Threshold } from '../options/foreign/reader.ts';
+import type { Threshold } from '../../dialects/shared/config/reader.ts';
 import { fastGlob } from '../shared/glob.ts';
 import { type MeasuredFile, metrics, percent, totalOf } from './figures.ts';
 

@@ -2,9 +2,14 @@
 import { basename } from 'node:path';
 import type { RunInfo } from '../../../reporters/types.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
-import { type Detection, findConfig } from './foreign/detect.ts';
-import type { DialectName, ForeignConfig, ForeignProject, ForeignRequest } from './foreign/reader.ts';
-import { loadReader } from './foreign/readers.ts';
+import { type Detection, findConfig } from '../../dialects/shared/config/detect.ts';
+import type {
+	DialectConfig,
+	DialectName,
+	DialectProject,
+	DialectRequest,
+} from '../../dialects/shared/config/reader.ts';
+import { loadReader } from './readers.ts';
 
 /** The options in which projects may differ. The others belong to the run. */
 export interface ProjectOptions {
@@ -34,13 +39,13 @@ export interface Project {
 	/** The absolute path of its own tester.config.* or package.json, if it is one of `projects`. */
 	configFile?: string;
 	/** Absent for plain tests. */
-	foreign?: ForeignProject & { dialect: DialectName; config: ForeignConfig };
+	dialect?: DialectProject & { runner: DialectName; config: DialectConfig };
 }
 
 export interface Reading {
-	request(): Omit<ForeignRequest, 'root' | 'configFile'>;
+	request(): Omit<DialectRequest, 'root' | 'configFile'>;
 	/** Takes what another runner's config says about the whole run. */
-	adopt(config: ForeignConfig, source: string): void;
+	adopt(config: DialectConfig, source: string): void;
 }
 
 export class ProjectDirectory {
@@ -65,22 +70,22 @@ export class ProjectDirectory {
 		return projects;
 	}
 
-	async #read(dialect: DialectName): Promise<Project[]> {
+	async #read(name: DialectName): Promise<Project[]> {
 		const { plain, choice } = this;
 		const { root } = plain;
-		const isChosen = dialect === choice?.name;
-		const configFile = isChosen ? choice.configFile : findConfig(dialect, root);
+		const isChosen = name === choice?.name;
+		const configFile = isChosen ? choice.configFile : findConfig(name, root);
 		const request = this.#reading.request();
 		const flags = isChosen ? request.flags : {};
-		const config = await (await loadReader(dialect)).read({ ...request, root, configFile, flags });
+		const config = await (await loadReader(name)).read({ ...request, root, configFile, flags });
 		if (isChosen) this.#reading.adopt(config, displayPath(configFile ?? root));
 		const hasSeveral = config.projects.length > 1;
-		const projects = config.projects.map((foreign) => ({
+		const projects = config.projects.map((dialect) => ({
 			...plain,
-			name: hasSeveral ? (foreign.name ?? basename(foreign.root)) : (plain.name ?? foreign.name),
-			root: foreign.root,
+			name: hasSeveral ? (dialect.name ?? basename(dialect.root)) : (plain.name ?? dialect.name),
+			root: dialect.root,
 			// A reader's project may be an instance of a class.
-			foreign: Object.assign(foreign, { dialect, config }),
+			dialect: Object.assign(dialect, { runner: name, config }),
 		}));
 		this.opened.push(...projects);
 		return projects;
@@ -90,8 +95,8 @@ export class ProjectDirectory {
 /** Returns each dialect once for each config that its files run under. */
 export function describeDialects(projects: readonly Project[]): RunInfo['dialects'] {
 	const described = new Map<string, { name: string; config?: string }>();
-	for (const { dialect, configFile } of projects.flatMap(({ foreign }) => foreign ?? [])) {
-		described.set(`${dialect} ${configFile}`, { name: dialect, config: configFile && displayPath(configFile) });
+	for (const { runner, configFile } of projects.flatMap(({ dialect }) => dialect ?? [])) {
+		described.set(`${runner} ${configFile}`, { name: runner, config: configFile && displayPath(configFile) });
 	}
 	return described.size ? [...described.values()] : undefined;
 }

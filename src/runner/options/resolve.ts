@@ -4,17 +4,17 @@ import type { Reporter } from '../../../reporters/types.ts';
 import { findCacheDirectory } from '../../base/fs/cache-directory.ts';
 import { realFile, realPath } from '../../base/fs/files.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
+import { chooseDialect, type Detection, namedConfig, nameOfProject } from '../../dialects/shared/config/detect.ts';
+import type { DialectLine, Threshold } from '../../dialects/shared/config/reader.ts';
+import { availableCpus } from '../shared/cpus.ts';
+import type { RunOptions } from '../shared/run-options.ts';
 import { UsageError } from '../shared/usage-error.ts';
 import { findOwnConfig, readOwnConfig } from './config-file.ts';
-import { availableCpus } from './cpus.ts';
-import { chooseDialect, type Detection, foreignConfig, nameOfProject } from './foreign/detect.ts';
-import type { ForeignLine, Threshold } from './foreign/reader.ts';
 import { ProjectDirectory, type ProjectOptions } from './project.ts';
 import { anchorPaths, findProjectRoots } from './projects.ts';
-import type { RunOptions } from './table.ts';
 import { validate } from './validate.ts';
 
-export type { RunOptions } from './table.ts';
+export type { RunOptions } from '../shared/run-options.ts';
 
 export interface Options extends ProjectOptions {
 	projects: string[];
@@ -55,7 +55,7 @@ export interface Options extends ProjectOptions {
 	/** The file that options were read from, and what it set. */
 	configured?: { file: string; options: Layer };
 	/** The flags of a dialect that can change a verdict, as they were typed. */
-	foreignWords?: string[];
+	dialectWords?: string[];
 	/** One for each of `projects`, or else the working directory. */
 	directories: ProjectDirectory[];
 	/** With `projects`, the working directory: it runs the named files that lie in none of them. */
@@ -94,16 +94,16 @@ export function defaultOptions(): Omit<Options, 'jobs'> {
 }
 
 /** Lays the given options over the config file's, and those over the defaults. `line` is for the dialect's reader. */
-export async function resolveOptions(given: RunOptions, line?: ForeignLine): Promise<Options> {
+export async function resolveOptions(given: RunOptions, line?: DialectLine): Promise<Options> {
 	const own: Layer = validate(given, 'The options');
 	if (own.config !== undefined && !realFile(own.config))
 		throw new UsageError(`--config: there is no file ${own.config}.`);
 	const root = realPath('.');
-	const foreign = foreignConfig(root, own.config, own.dialect);
-	const configured = await readLayer(root, foreign ? undefined : own.config);
+	const named = namedConfig(root, own.config, own.dialect);
+	const configured = await readLayer(root, named ? undefined : own.config);
 	const base = configured?.options ?? {};
 	const { log, jobs, ...merged } = lay(defaultOptions(), base, own);
-	const options: Options = { ...merged, jobs: jobs ?? availableCpus(), configured, foreignWords: line?.carried };
+	const options: Options = { ...merged, jobs: jobs ?? availableCpus(), configured, dialectWords: line?.carried };
 	if (log) options.output = [...options.output, `log:${log}`];
 	if (given.coverage === false) options.coverageMin = own.coverageMin;
 
@@ -128,7 +128,7 @@ export async function resolveOptions(given: RunOptions, line?: ForeignLine): Pro
 				Object.assign(options, Object.fromEntries(entries.filter(([key]) => !isOff(key))));
 			},
 		});
-	const choice = foreign ?? chooseDialect(root, options.dialect);
+	const choice = named ?? chooseDialect(root, options.dialect);
 	const here = open({ root, options }, choice, { ...base, ...own });
 	options.directories = options.projects.length ? [] : [here];
 	if (options.projects.length) options.outside = here;

@@ -1,67 +1,6 @@
 // The one description of the options, from which parsing, validation, the help and the config file all work.
-import type { Reporter } from '../../../reporters/types.ts';
 import { durationForm, parseDuration } from '../../base/duration.ts';
-
-type Many<Item> = Item | readonly Item[];
-
-/** The options as a config file and `run()` take them. `tester -h` describes each. */
-export interface RunOptions {
-	paths?: Many<string>;
-	/** Directories or globs. Each is a project with options of its own. */
-	projects?: Many<string>;
-	/** The names of the projects to run. */
-	project?: Many<string>;
-	filter?: string;
-	exclude?: Many<string>;
-	dataprovider?: string;
-	method?: string;
-	failed?: boolean;
-	/** A git ref; `true` is HEAD. */
-	changed?: string | boolean;
-	/** `I/N` or `auto`. */
-	shard?: string | false;
-	shardDurations?: string;
-	list?: boolean;
-	passWithNoTests?: boolean;
-	jobs?: number;
-	isolate?: 'worker' | 'process';
-	/** Milliseconds, or a text such as `5s`. 0 is no limit. */
-	timeout?: number | string;
-	stopOnFail?: boolean;
-	retry?: number;
-	repeat?: number;
-	/** The seed; `true` draws one. */
-	shuffle?: number | boolean;
-	/** `true`, or paths to watch besides those that the tests load. */
-	watch?: Many<string> | boolean;
-	/** `[host:]port`; `true` is 9229. */
-	inspectBrk?: string | number | boolean;
-	updateSnapshots?: boolean;
-	/** The config file: ours, or that of Vitest, Jest or Mocha. */
-	config?: string;
-	dialect?: 'vitest' | 'jest' | 'mocha' | 'none';
-	strict?: boolean;
-	environment?: 'node' | 'jsdom' | 'happy-dom';
-	setup?: string | false;
-	import?: Many<string>;
-	node?: string;
-	temp?: string;
-	bypassFinals?: boolean;
-	allowCaughtFailures?: boolean;
-	allowNoAssertions?: boolean;
-	forceExit?: boolean;
-	/** `FORMAT[:FILE]`, or a reporter. */
-	output?: Many<string | Reporter>;
-	log?: string;
-	showSkipped?: boolean;
-	/** By default it is on for a run of one named file. */
-	showOutput?: boolean;
-	colors?: boolean;
-	/** `[FORMAT:]FILE`. */
-	coverage?: Many<string> | false;
-	coverageSrc?: Many<string>;
-	coverageMin?: number;
-}
+import type { RunOptions } from '../shared/run-options.ts';
 
 export interface Kind {
 	/** Completes "needs …". */

@@ -1,6 +1,7 @@
 import { nearMiss } from '../../base/near-miss.ts';
+import type { RunOptions } from '../shared/run-options.ts';
 import { UsageError } from '../shared/usage-error.ts';
-import { canTurnOff, isSwitch, optionTable, type RunOptions } from './table.ts';
+import { canTurnOff, isSwitch, optionTable } from './table.ts';
 
 /** An option that is turned off gets a key with its default, so that it overrides the layer below. */
 export function validate(given: unknown, source: string): object {

@@ -11,7 +11,7 @@ import {
 import { readAnnotations } from '../../annotations/read.ts';
 import type { Annotations } from '../../annotations/tags.ts';
 import { findDomPackage } from '../../base/dom-package.ts';
-import type { ForeignProject } from '../options/foreign/reader.ts';
+import type { DialectProject } from '../../dialects/shared/config/reader.ts';
 import type { Options } from '../options/resolve.ts';
 import type { TestFile } from '../select/claims.ts';
 import { UsageError } from '../shared/usage-error.ts';
@@ -41,8 +41,8 @@ export async function planJobs(files: readonly TestFile[], options: Options): Pr
 	};
 
 	const jobs = files.flatMap((file): Job[] => {
-		const { foreign } = file.project;
-		if (foreign) return foreignJobs(file, foreign, files);
+		const { dialect } = file.project;
+		if (dialect) return dialectJobs(file, dialect, files);
 		const job = readJob(file);
 		const { path, annotations } = job;
 		const decide = (status: 'skipped' | 'failed', reason: string): Job[] => [{ ...job, decided: { status, reason } }];
@@ -85,10 +85,10 @@ function readJob({ source, ...file }: TestFile): Job {
 }
 
 /** The other runner knows nothing of our annotations, so only those count that choose how the file is started. */
-function foreignJobs({ source, ...file }: TestFile, foreign: ForeignProject, all: readonly TestFile[]): Job[] {
+function dialectJobs({ source, ...file }: TestFile, dialect: DialectProject, all: readonly TestFile[]): Job[] {
 	const { path, project, label } = file;
 	const together =
-		foreign.sharing === 'one-job' ? all.filter((each) => each.project === project).map((each) => each.path) : undefined;
+		dialect.sharing === 'one-job' ? all.filter((each) => each.project === project).map((each) => each.path) : undefined;
 	if (together && together[0] !== path) return [];
 	const isAnnotated = source === undefined || /@(isolate|nodeOptions|bypassFinals)/i.test(source);
 	const { isolate, nodeOptions, bypassFinals, errors } = isAnnotated
@@ -97,7 +97,7 @@ function foreignJobs({ source, ...file }: TestFile, foreign: ForeignProject, all
 	const job: Job = { ...file, variant: label, annotations: { isolate, nodeOptions, bypassFinals } };
 	try {
 		if (source === undefined) throw new Error(errors?.join('\n'));
-		const launch = foreign.launch({ path, source, together });
+		const launch = dialect.launch({ path, source, together });
 		job.dialect = launch.dialect;
 		job.isJoint = together && together.length > 1;
 		job.environment = launch.environment;

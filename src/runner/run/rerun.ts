@@ -50,7 +50,7 @@ export function rerunCommand(job: Job, options: Options): string {
 		else words.push(value === true ? flagOf(key) : `${flagOf(key)}=${value}`);
 	}
 	for (const path of options.import) if (!unasked.import.includes(path)) words.push(`--import=${path}`);
-	if (job.dialect) words.push(...(options.foreignWords ?? []));
+	if (job.dialect) words.push(...(options.dialectWords ?? []));
 	for (const key of dropped) if (unasked[key]) turnOff(key);
 	if (unasked.coverageMin) turnOff('coverage');
 	return words.map((word) => quote(word, process.platform)).join(' ');

@@ -7,8 +7,8 @@ import { type JobSettings, matchesFilter, selectsTitle } from '../../protocol/la
 import { failedScript, type TestResult } from '../../protocol/results.ts';
 import type { Options } from '../options/resolve.ts';
 import type { Job } from '../plan/job.ts';
-import type { Pool } from '../spawn/dispatcher.ts';
 import type { Execution } from '../spawn/job-log.ts';
+import type { Pool } from '../spawn/pool.ts';
 import { withHint } from './hints.ts';
 import { judge, outputOf } from './judge.ts';
 import { rerunCommand } from './rerun.ts';

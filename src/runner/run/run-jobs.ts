@@ -45,11 +45,11 @@ export async function runJobs(
 	};
 	let turn = Promise.resolve();
 	const runInTurn = (job: Job): Promise<void> => {
-		if (job.project.foreign?.sharing !== 'serial') return runOne(job);
+		if (job.project.dialect?.sharing !== 'serial') return runOne(job);
 		turn = turn.then(() => runOne(job));
 		return turn;
 	};
-	const groupOf = ({ project }: Job): number => project.foreign?.group ?? 0;
+	const groupOf = ({ project }: Job): number => project.dialect?.group ?? 0;
 	const interrupt = (): void => pool.killAll('Interrupted.');
 	stop.addEventListener('abort', interrupt);
 	try {

@@ -18,7 +18,7 @@ import { splitLine } from '../select/discovery.ts';
 import { readHistory, saveHistory } from '../select/history.ts';
 import { filtersOf, type Selection, selectFiles } from '../select/selection.ts';
 import { likelyConditions, rememberConditions } from '../spawn/conditions.ts';
-import { Pool } from '../spawn/dispatcher.ts';
+import { Pool } from '../spawn/pool.ts';
 import type { FinishedJob, RunContext } from './run-job.ts';
 import { runJobs, type Scheduled } from './run-jobs.ts';
 import { checkSetup, SetUps } from './setup.ts';

@@ -4,8 +4,8 @@ import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { displayPath } from '../../base/fs/read-text.ts';
+import type { SetUp } from '../../dialects/shared/config/reader.ts';
 import { describeFailure } from '../../format/failure/failure.ts';
-import type { SetUp } from '../options/foreign/reader.ts';
 import type { Project } from '../options/project.ts';
 import { settled } from '../shared/settled.ts';
 import { UsageError } from '../shared/usage-error.ts';
@@ -28,9 +28,9 @@ export class SetUps {
 	async run(common: string | undefined, projects: readonly Project[]): Promise<string[]> {
 		const paths = [common, ...projects.map(({ options }) => options.setup)].filter((path) => path !== undefined);
 		const steps = paths.map((path): [unknown, string, SetUp] => [resolve(path), path, () => runSetup(path)]);
-		for (const { foreign, root } of projects) {
-			for (const owner of foreign ? [foreign.config, foreign] : []) {
-				const name = `in ${displayPath(foreign?.configFile ?? root)}`;
+		for (const { dialect, root } of projects) {
+			for (const owner of dialect ? [dialect.config, dialect] : []) {
+				const name = `in ${displayPath(dialect?.configFile ?? root)}`;
 				if (owner.setUp) steps.push([owner, name, owner.setUp.bind(owner)]);
 			}
 		}

@@ -4,11 +4,17 @@ import { readSource, realPath, stat } from '../../base/fs/files.ts';
 import { isInside } from '../../base/fs/paths.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
 import { nearMiss } from '../../base/near-miss.ts';
-import { declaresTests, dialectOfSource, mayNameDialect, titleOf, usesGlobals } from '../options/foreign/detect.ts';
-import type { DialectName } from '../options/foreign/reader.ts';
-import { loadReader } from '../options/foreign/readers.ts';
+import {
+	declaresTests,
+	dialectOfSource,
+	mayNameDialect,
+	titleOf,
+	usesGlobals,
+} from '../../dialects/shared/config/detect.ts';
+import type { DialectName } from '../../dialects/shared/config/reader.ts';
 import type { Project, ProjectDirectory } from '../options/project.ts';
 import { isWanted } from '../options/projects.ts';
+import { loadReader } from '../options/readers.ts';
 import type { Options } from '../options/resolve.ts';
 import { findModule } from '../shared/find-module.ts';
 import { UsageError } from '../shared/usage-error.ts';
@@ -47,7 +53,7 @@ export async function findTests(options: Options): Promise<TestFile[]> {
 	if (unmatched !== undefined && !options.passWithNoTests) throw noSuchPath(unmatched, claims);
 	checkNames(wanted, directories);
 	const chosen = wanted.length ? files.filter(({ project }) => isWanted(project.name, wanted)) : files;
-	const refusal = chosen.find(({ project }) => project.foreign?.refusal)?.project.foreign?.refusal;
+	const refusal = chosen.find(({ project }) => project.dialect?.refusal)?.project.dialect?.refusal;
 	if (refusal) throw new UsageError(refusal);
 	if (!chosen.length && !options.passWithNoTests) throw noTests(options);
 
@@ -101,9 +107,9 @@ class Claims {
 		if (!isNameFilter(argument)) return this.#add(await this.#assign(argument, true), line);
 		// Other runners take such a word for a part of a file's name, and we for a slip.
 		const all = await this.#assign(this.root, false);
-		const dialect = [...all.values()].flat().find(({ foreign }) => foreign)?.foreign?.dialect;
-		if (!dialect) return;
-		const matches = (await loadReader(dialect)).matchesName ?? holdsName;
+		const runner = [...all.values()].flat().find(({ dialect }) => dialect)?.dialect?.runner;
+		if (!runner) return;
+		const matches = (await loadReader(runner)).matchesName ?? holdsName;
 		const named = new Map([...all].filter(([each, projects]) => projects.length && matches(nameOf(each), path)));
 		if (named.size) this.#matchedNames.add(argument);
 		this.#add(named, line);
@@ -139,8 +145,8 @@ class Claims {
 			else if (said && !projects) projects = (await this.#claimsOf(said as DialectName)).get(path);
 			if (!projects && dialect !== 'none') {
 				const mustRun = isFile || claimed.has(path) || (!claimed.size && (isNamed || !said));
-				const isForeign = said || plain.options.dialect || (usesGlobals(source) && !plain.options.import.length);
-				projects = mustRun ? [isForeign ? await this.#nearest(dialect, path) : plain] : [];
+				const isDialects = said || plain.options.dialect || (usesGlobals(source) && !plain.options.import.length);
+				projects = mustRun ? [isDialects ? await this.#nearest(dialect, path) : plain] : [];
 			}
 			assigned.set(path, projects ?? []);
 		}
@@ -163,7 +169,7 @@ class Claims {
 			all = await this.#claimsOf(dialect);
 		} catch (error) {
 			// Plain tests do not depend on the other runner's config.
-			if (plain.options.dialect || !found.length || found.some((path) => this.#looksForeign(path))) throw error;
+			if (plain.options.dialect || !found.length || found.some((path) => this.#looksLikeDialect(path))) throw error;
 			const problem = (error as Error).message.split('\n')[0];
 			process.stderr.write(`Only plain tests run, since ${titleOf(dialect)}'s config cannot be used: ${problem}\n`);
 			return new Map();
@@ -174,14 +180,14 @@ class Claims {
 		const claimed = new Map([...all].filter(([path]) => covers(path) && (!isNamed || this.#owns(path))));
 		if (isNamed && !stats?.isFile()) {
 			for (const project of await this.#directory.projectsOf(dialect)) {
-				const more = (project.foreign?.filesAt?.(argument) ?? []).map(realPath).filter((path) => !claimed.has(path));
-				if (!plain.options.dialect && !more.some((path) => this.#looksForeign(path))) continue;
+				const more = (project.dialect?.filesAt?.(argument) ?? []).map(realPath).filter((path) => !claimed.has(path));
+				if (!plain.options.dialect && !more.some((path) => this.#looksLikeDialect(path))) continue;
 				for (const path of more) claimed.set(path, [project]);
 			}
 		}
 		if (!stats?.isFile()) for (const path of claimed.keys()) if (this.#search.excludes(path)) claimed.delete(path);
 		// A runner that is merely installed does not take over a suite of plain scripts.
-		const isConfigured = dialect === 'mocha' && [...claimed.values()].flat().some(({ foreign }) => foreign?.configFile);
+		const isConfigured = dialect === 'mocha' && [...claimed.values()].flat().some(({ dialect }) => dialect?.configFile);
 		const isMeant = plain.options.dialect || choice?.configFile || isConfigured;
 		return isMeant || [...claimed.keys()].some((path) => this.#declares(path)) ? claimed : new Map();
 	}
@@ -201,7 +207,7 @@ class Claims {
 		if (claims) return claims;
 		claims = new Map();
 		for (const project of await this.#directory.projectsOf(dialect)) {
-			for (const path of new Set(project.foreign?.findFiles().map(realPath))) {
+			for (const path of new Set(project.dialect?.findFiles().map(realPath))) {
 				if (this.#owns(path) || !isInside(path, this.root)) claims.set(path, [...(claims.get(path) ?? []), project]);
 			}
 		}
@@ -214,7 +220,7 @@ class Claims {
 		return nearest(projects, path, ({ root }) => root) ?? projects[0] ?? this.#directory.plain;
 	}
 
-	#looksForeign(path: string): boolean {
+	#looksLikeDialect(path: string): boolean {
 		const source = this.#sourceOf(path) ?? '';
 		const said = dialectOfSource(source);
 		return said ? said !== 'none' : usesGlobals(source);
@@ -274,10 +280,10 @@ function noSuchPath(argument: string, claims: readonly Claims[]): UsageError {
 function noTests({ paths, exclude, directories, project }: Options): UsageError {
 	const within = project.length ? ` for --project ${project.join(', ')}` : '';
 	const place = `${paths.join(', ') || 'the working directory'}${exclude.length ? ` outside ${exclude.join(', ')}` : ''}`;
-	const foreign = directories.flatMap(({ opened }) => opened)[0]?.foreign;
-	const source = foreign?.configFile ? displayPath(foreign.configFile) : 'its default config';
-	const remedy = foreign
-		? `${titleOf(foreign.dialect)} would find none there with ${source}.`
+	const dialect = directories.flatMap(({ opened }) => opened)[0]?.dialect;
+	const source = dialect?.configFile ? displayPath(dialect.configFile) : 'its default config';
+	const remedy = dialect
+		? `${titleOf(dialect.runner)} would find none there with ${source}.`
 		: 'Their names must be like *.test.ts or *.spec.js.';
 	return new UsageError(`No test files in ${place}${within}. ${remedy}`);
 }

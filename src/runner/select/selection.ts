@@ -41,7 +41,7 @@ export async function selectFiles(options: Options, history: History): Promise<S
 
 /** Files that run as one job may rely on each other, so one that is chosen for the user brings the others along. */
 function withPartners(chosen: TestFile[], all: TestFile[]): TestFile[] {
-	const whole = new Set(chosen.map(({ project }) => project).filter(({ foreign }) => foreign?.sharing === 'one-job'));
+	const whole = new Set(chosen.map(({ project }) => project).filter(({ dialect }) => dialect?.sharing === 'one-job'));
 	return whole.size ? all.filter((file) => whole.has(file.project) || chosen.includes(file)) : chosen;
 }
 

@@ -50,7 +50,7 @@ export class Suite {
 		this.#recorded.clear();
 		const { files } = this.#selection;
 		// Files that share one job may depend on each other.
-		const joint = files.filter(({ project }) => project.foreign?.sharing === 'one-job').map(({ path }) => path);
+		const joint = files.filter(({ project }) => project.dialect?.sharing === 'one-job').map(({ path }) => path);
 		if (joint.some((path) => this.owed.has(path))) this.owe(joint);
 		return { ...this.#selection, files: files.filter(({ path }) => this.owed.has(path)) };
 	}
@@ -67,7 +67,7 @@ export class Suite {
 			this.#reaches.delete(path);
 			this.failing.delete(path);
 		}
-		const reach = this.#reaches.get(path) ?? new Reach(project.foreign !== undefined);
+		const reach = this.#reaches.get(path) ?? new Reach(project.dialect !== undefined);
 		this.#reaches.set(path, reach);
 		const loaded = execution?.dependencies;
 		for (const file of [path, ...companionsOf(path, annotations), ...(loaded ?? [])]) reach.add(file);

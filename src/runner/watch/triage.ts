@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { realPath } from '../../base/fs/files.ts';
 import { isInside } from '../../base/fs/paths.ts';
 import { currentLoader } from '../../loader/api.ts';
-import type { LoaderState } from '../../loader/registry/registry.ts';
+import type { LoaderState } from '../../loader/registry/loader-state.ts';
 import type { Options } from '../options/resolve.ts';
 import { isScript } from '../select/discovery.ts';
 import { type Change, Impact } from '../select/reach/affected.ts';
@@ -52,7 +52,7 @@ export class Triage {
 		const { configured, directories } = this.#options;
 		const configs = directories.flatMap(({ plain, opened }) => [
 			plain.configFile ?? [],
-			...opened.map(({ foreign }) => foreign?.config.files ?? []),
+			...opened.map(({ dialect }) => dialect?.config.files ?? []),
 		]);
 		// Our own key of package.json is compared instead.
 		const own = configured && configured.file !== 'package.json' ? [realPath(configured.file)] : [];

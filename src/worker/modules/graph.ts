@@ -8,7 +8,7 @@ import { impliesJson } from '../../loader/node/hooks.ts';
 import { isAsset, stubOf } from '../../loader/registry/assets.ts';
 import { bridgeTo } from '../../loader/registry/bridge.ts';
 import { commonjsFacade, exportNames } from '../../loader/registry/facade.ts';
-import { LoaderState, standInSource, virtualStandIn } from '../../loader/registry/registry.ts';
+import { LoaderState, standInSource, virtualStandIn } from '../../loader/registry/loader-state.ts';
 import { declaredFormat, detectFormat } from '../../loader/resolve/module-format.ts';
 import { notFound } from '../../loader/resolve/resolve.ts';
 import type { Compiled, Request } from '../../loader/types.ts';

@@ -2,7 +2,7 @@
 import { dirname } from 'node:path';
 import { type Body, type BodyOptions, compileCached } from '../../loader/bytecode.ts';
 import { cached } from '../../loader/cache.ts';
-import type { LoaderState } from '../../loader/registry/registry.ts';
+import type { LoaderState } from '../../loader/registry/loader-state.ts';
 import { nodeMeta } from '../../loader/resolve/resolve.ts';
 import { withCompiler } from '../../loader/transform/cached.ts';
 import type { FunctionForm, Request } from '../../loader/types.ts';

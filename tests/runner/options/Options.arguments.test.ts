@@ -1,6 +1,6 @@
 import { Assert, test } from 'plain-tester';
 import { parseArguments } from '../../../src/runner/cli/arguments.ts';
-import { cgroupQuota } from '../../../src/runner/options/cpus.ts';
+import { cgroupQuota } from '../../../src/runner/shared/cpus.ts';
 import { UsageError } from '../../../src/runner/shared/usage-error.ts';
 import { createProject } from '../../support/project.ts';
 

@@ -1,6 +1,6 @@
 import { Assert, test } from 'plain-tester';
+import { spec } from '../../dialects/vitest/config-projects.ts';
 import { createProject, script } from '../../support/project.ts';
-import { spec } from '../options/vitest-projects.ts';
 import { watch } from '../watch/watching.ts';
 import { createRepository } from './repository.ts';
 

@@ -31,10 +31,10 @@ export function selectChanged(files: TestFile[], ref: string, options: Options):
 		return { path: real ?? path, kind: real ? 'edited' : 'removed' };
 	});
 	const affected = new Set(new Impact(reaches).affectedBy(changes));
-	const configs = [...new Set(files.flatMap(({ project }) => project.foreign?.config ?? []))];
+	const configs = [...new Set(files.flatMap(({ project }) => project.dialect?.config ?? []))];
 	const edited = new Set(configs.filter((config) => config.files.some((path) => paths.includes(path))));
 	return files.filter(
-		({ path, project: { foreign } }) => affected.has(path) || (foreign && edited.has(foreign.config)),
+		({ path, project: { dialect } }) => affected.has(path) || (dialect && edited.has(dialect.config)),
 	);
 }
 

@@ -38,20 +38,20 @@ class ImportGraph {
 	readonly #common: Edges;
 
 	constructor({ setup, configured }: Options, project: Project) {
-		const { options, configFile, foreign, root } = project;
+		const { options, configFile, dialect, root } = project;
 		this.#project = project;
-		const names = [options.import, setup, options.setup, configured?.file, configFile, foreign?.preloads].flat();
+		const names = [options.import, setup, options.setup, configured?.file, configFile, dialect?.preloads].flat();
 		this.#common = names.flatMap((name) =>
 			name ? (realFile(name) ?? this.#resolve(name, join(root, 'package.json'))) : [],
 		);
 	}
 
 	reachOf(test: string): Reach {
-		const { foreign } = this.#project;
+		const { dialect } = this.#project;
 		const annotations = readAnnotations(test);
-		const reach = new Reach(foreign !== undefined);
+		const reach = new Reach(dialect !== undefined);
 		reach.partial =
-			foreign?.opaque === true || (annotations.nodeOptions?.some((flag) => loadsModules.test(flag)) ?? false);
+			dialect?.opaque === true || (annotations.nodeOptions?.some((flag) => loadsModules.test(flag)) ?? false);
 		const pending = [test, ...companionsOf(test, annotations), ...this.#common];
 		for (const path of pending) {
 			if (path === undefined) reach.partial = true;
@@ -81,11 +81,11 @@ class ImportGraph {
 
 	/** Which of several targets the other runner would take is not known here, so all count. */
 	#resolve(specifier: string, importer: string): Edges {
-		const { foreign } = this.#project;
-		if (!foreign) return this.#resolvePlainly(specifier, importer);
+		const { dialect } = this.#project;
+		if (!dialect) return this.#resolvePlainly(specifier, importer);
 		if (/^(vitest|@jest\/globals|mocha)$/.test(specifier)) return [];
 		const name = specifier.replace(/\?.*/, '');
-		const names = [...(foreign.redirect?.(name, importer) ?? []), name];
+		const names = [...(dialect.redirect?.(name, importer) ?? []), name];
 		const found = names.flatMap((each) => {
 			if (isBuiltin(each)) return [];
 			return [findModule(each, dirname(importer)), ...this.#resolvePlainly(each, importer)].filter(Boolean);

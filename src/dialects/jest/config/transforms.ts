@@ -1,0 +1,46 @@
+// Decides for each transformer whether our compiler can stand in for it, and when its cached results are still good.
+import { dirname, join } from 'node:path';
+import { readFileSync, stampOf, stat } from '../../../base/fs/files.ts';
+import { load } from '../../../base/lazy.ts';
+import type { JestConfig, JestTransform } from '../settings.ts';
+import { judgeBabel } from './compilers/babel.ts';
+import { judgeSwc } from './compilers/swc.ts';
+import { judgeTsJest } from './compilers/ts-jest.ts';
+import type { Judge, Judgement } from './compilers/types.ts';
+import type { RunnerConfig } from './normalize.ts';
+import type { Survey } from './survey.ts';
+
+const judges: Record<string, Judge> = { 'babel-jest': judgeBabel, '@swc/jest': judgeSwc, 'ts-jest': judgeTsJest };
+const lockFiles = ['package-lock.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock'];
+
+export interface Transforms extends Required<Pick<Judgement, 'files' | 'notes'>> {
+	transforms: JestTransform[];
+}
+
+export async function planTransforms(config: JestConfig, runner: RunnerConfig, survey: Survey): Promise<Transforms> {
+	const planned: Transforms = { transforms: [], files: [], notes: [] };
+	for (const [pattern, path, given] of runner.transform) {
+		const name = /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(path.replaceAll('\\', '/'))?.[1] ?? '';
+		const judgement: Judgement = (await judges[name]?.(Object(given), config, survey)) ?? {};
+		const { imitation, decidedBy, options = given, files = [], notes = [] } = judgement;
+		const isPure = decidedBy !== undefined;
+		const fingerprint = isPure ? digest(config.rootDir, files, decidedBy) : String(stampOf(path) ?? Date.now());
+		planned.transforms.push({ pattern, path, options, imitation, fingerprint, isPure });
+		planned.files.push(...files);
+		planned.notes.push(...notes);
+	}
+	return planned;
+}
+
+function digest(rootDir: string, files: readonly string[], settings: string): string {
+	const hash = load<typeof import('node:crypto')>('node:crypto').createHash('sha1').update(settings);
+	for (const file of [...files, ...manifestsAbove(rootDir)]) hash.update(readFileSync(file));
+	return hash.digest('hex');
+}
+
+/** They tell which plug-ins are installed, and may name the browsers to compile for. */
+function manifestsAbove(directory: string): string[] {
+	const here = ['package.json', '.browserslistrc', ...lockFiles].map((name) => join(directory, name));
+	const found = here.filter((path) => stat(path)?.isFile());
+	return dirname(directory) === directory ? found : [...found, ...manifestsAbove(dirname(directory))];
+}

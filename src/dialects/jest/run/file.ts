@@ -1,0 +1,85 @@
+// The modules, mocks and timers of one test file.
+import { settings } from '../../../context/settings.ts';
+import { Keeper } from '../../shared/run/kept.ts';
+import type { JestSettings } from '../settings.ts';
+import { createJestObject, type Parts, resetModules } from './jest-object.ts';
+import { createMocker, type Mocker } from './mocker.ts';
+import { CommonjsModules, type Provided } from './modules/commonjs.ts';
+import { EsModules } from './modules/esm.ts';
+import { Sources } from './modules/sources.ts';
+import { Rules } from './rules.ts';
+import { Timers } from './timers.ts';
+
+export class JestFile implements Parts {
+	readonly jest: JestSettings;
+	readonly commonjs: CommonjsModules;
+	readonly esm: EsModules;
+	readonly mocker: Mocker;
+	readonly timers: Timers;
+	readonly rules: Rules;
+	/** What `@jest/globals` exports besides `jest`. It is empty until the `setupFiles` have run. */
+	readonly globals: Record<string, unknown> = {};
+	isOver = false;
+	readonly #sources: Sources;
+	readonly #hasEsm: boolean;
+	readonly #objects = new Map<string, object>();
+
+	/** `conditions` are those of `exports` that the environment adds. */
+	constructor(jest: JestSettings, conditions: string[]) {
+		const { environment, ...shared } = jest;
+		const keeper = new Keeper(JSON.stringify(shared));
+		this.jest = jest;
+		this.#sources = new Sources(jest, keeper);
+		this.#hasEsm = jest.esm || this.#sources.worksOnlyAsEsm(settings.file);
+		this.mocker = createMocker(jest);
+		this.timers = new Timers(jest, this.mocker);
+		this.rules = new Rules(jest.config);
+		const provided: Provided = {
+			conditions,
+			mocker: this.mocker,
+			jestOf: (path) => this.#jestOf(path),
+			globalsOf: (path) => ({ ...this.globals, jest: this.#jestOf(path) }),
+			import: this.#hasEsm ? (specifier, importer) => this.esm.import(specifier, importer) : undefined,
+		};
+		this.commonjs = new CommonjsModules(jest, keeper, this.#sources, provided);
+		this.esm = new EsModules(jest, keeper, this.#sources, this.commonjs, provided);
+	}
+
+	prepare(): Promise<void> {
+		return this.#sources.transformers.prepare();
+	}
+
+	async load(path: string): Promise<{ exports?: unknown }> {
+		if (!this.#hasEsm || !this.#sources.isDeclaredEsm(path)) return { exports: this.commonjs.requireFile(path) };
+		await this.esm.importFile(path);
+		return {};
+	}
+
+	/** A set-up file may export a function, to have it awaited. */
+	async setUp(path: string): Promise<void> {
+		const { exports } = await this.load(path);
+		if (typeof exports === 'function') await exports();
+	}
+
+	/** Does what the config asks for before each test. */
+	reset(): void {
+		const { clearMocks, resetMocks, restoreMocks, fakeTimers } = this.jest.config;
+		if (this.jest.config.resetModules) resetModules(this);
+		if (clearMocks) this.mocker.clearAllMocks();
+		if (resetMocks) this.mocker.resetAllMocks();
+		if (resetMocks && fakeTimers.enableGlobally && fakeTimers.legacyFakeTimers) this.timers.useFake();
+		if (restoreMocks) this.mocker.restoreAllMocks();
+	}
+
+	end(): void {
+		this.isOver = true;
+		this.mocker.restoreAllMocks();
+		this.timers.dispose();
+	}
+
+	#jestOf(path: string): object {
+		const object = this.#objects.get(path) ?? createJestObject(this, path);
+		this.#objects.set(path, object);
+		return object;
+	}
+}

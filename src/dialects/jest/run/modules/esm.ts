@@ -1,0 +1,126 @@
+// ES modules under Jest, for projects that run it with `--experimental-vm-modules`.
+import { dirname, isAbsolute } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { settings } from '../../../../context/settings.ts';
+import { Instance } from '../../../../modules/runner/instance.ts';
+import { createNamespace, defineExport, exportAll, type Namespace } from '../../../../modules/runner/namespace.ts';
+import type { Keeper } from '../../../shared/run/kept.ts';
+import type { JestSettings } from '../../settings.ts';
+import type { CommonjsModules, Provided } from './commonjs.ts';
+import { MockTable } from './mock-table.ts';
+import { Resolver } from './resolver.ts';
+import type { Sources } from './sources.ts';
+
+export class EsModules {
+	readonly mocks: MockTable;
+	readonly #resolver: Resolver;
+	readonly #sources: Sources;
+	readonly #commonjs: CommonjsModules;
+	readonly #provided: Provided;
+	/** In a cycle, these may yet gain names from an `export *`. */
+	readonly #running = new Set<Namespace>();
+
+	constructor(jest: JestSettings, keeper: Keeper, sources: Sources, commonjs: CommonjsModules, provided: Provided) {
+		this.#resolver = new Resolver(jest, keeper, ['import', 'default', ...provided.conditions]);
+		this.mocks = new MockTable(jest, this.#resolver);
+		this.mocks.automock = false;
+		this.#sources = sources;
+		this.#commonjs = commonjs;
+		this.#provided = provided;
+	}
+
+	async import(specifier: string, importer: string, waiters: Instance[] = []): Promise<Namespace> {
+		if (specifier.startsWith('data:')) return importModule(specifier);
+		if (
+			specifier === '@jest/globals' ||
+			this.#commonjs.isProvided(specifier) ||
+			specifier.startsWith('@oxc-project/runtime/')
+		) {
+			return namespaceOf(this.#commonjs.require(specifier, importer));
+		}
+		const [, base = '', query = ''] = /^(.[^?]*)(.*)$/s.exec(specifier) ?? [];
+		const name = base.startsWith('file:') ? fileURLToPath(base) : base;
+		const id = this.mocks.idOf(name, importer);
+		const factory = this.mocks.shouldMock(id, name, importer) && this.mocks.factories.get(id);
+		if (factory) {
+			const make = async (): Promise<Namespace> => Object.assign(createNamespace(), await factory());
+			return this.#once(`mock ${id}`, waiters, make);
+		}
+		if (this.#resolver.isCore(name)) {
+			return this.#once(`core ${id}`, waiters, async () => namespaceOf(this.#commonjs.coreModule(name)));
+		}
+		const path = this.#resolver.resolve(name, importer);
+		if (isAbsolute(path) && this.#sources.isDeclaredEsm(path)) return this.importFile(path, waiters, query);
+		const exports = this.#commonjs.require(path, importer);
+		return namespaceOf(exports, !path.endsWith('.json'));
+	}
+
+	async importFile(path: string, waiters: Instance[] = [], query = ''): Promise<Namespace> {
+		return this.#once(path + query, waiters, async (instance) => {
+			const { namespace } = instance;
+			const load = (specifier: unknown): Promise<Namespace> => this.import(String(specifier), path, [instance]);
+			const body = await this.#sources.module(path);
+			this.#running.add(namespace);
+			await body.call(undefined, {
+				import: async (specifier: string, names: string[]) => this.#link(await load(specifier), specifier, names),
+				importDynamically: load,
+				export: (name: string, get: () => unknown): void => defineExport(namespace, name, get),
+				exportAll: (source: unknown): void => exportAll(namespace, source),
+				meta: this.#metaOf(path, query),
+			});
+			this.#running.delete(namespace);
+			return undefined;
+		});
+	}
+
+	#link(namespace: Namespace, specifier: string, names: string[]): Namespace {
+		const missing = this.#running.has(namespace) ? undefined : names.find((name) => !(name in namespace));
+		if (missing === undefined) return namespace;
+		throw new SyntaxError(`The requested module '${specifier}' does not provide an export named '${missing}'`);
+	}
+
+	#once(
+		key: string,
+		waiters: Instance[],
+		run: (instance: Instance) => Promise<Namespace | undefined>,
+	): Namespace | Promise<Namespace> {
+		const { esm } = this.#commonjs.instances;
+		const known = esm.get(key);
+		if (known) return known.awaitedBy(waiters);
+		const instance = new Instance();
+		esm.set(key, instance);
+		return instance.start(waiters, () => run(instance));
+	}
+
+	#metaOf(path: string, query: string): object {
+		const { jestOf } = this.#provided;
+		return {
+			url: pathToFileURL(path).href + query,
+			filename: path,
+			dirname: dirname(path),
+			main: path === settings.file,
+			resolve: (specifier: string): string => {
+				if (specifier.startsWith('.')) return new URL(specifier, pathToFileURL(path)).href;
+				const found = this.#resolver.resolve(specifier, path);
+				return isAbsolute(found) ? pathToFileURL(found).href : found.replace(/^(node:)?/, 'node:');
+			},
+			get jest(): object {
+				return jestOf(path);
+			},
+		};
+	}
+}
+
+/** Returns what an `import` sees of a CommonJS, core or JSON module. */
+function namespaceOf(exports: unknown, hasNames = true): Namespace {
+	const namespace = createNamespace();
+	if (hasNames && Object(exports) === exports) {
+		for (const name of Object.keys(exports as object)) {
+			// A name keeps the value that it had at the import. A getter is left alone, since it could load a part of Node.
+			const { value, get } = Object.getOwnPropertyDescriptor(exports, name) ?? {};
+			defineExport(namespace, name, get ? () => Reflect.get(exports as object, name) : () => value);
+		}
+	}
+	defineExport(namespace, 'default', () => exports);
+	return namespace;
+}

@@ -1,0 +1,118 @@
+// Jest gives each file a realm of its own, and we run it in Node's. This keeps the two apart where tests rely on it.
+import { Console } from 'node:console';
+import fs from 'node:fs';
+import path from 'node:path';
+import { asOwnWork } from '../../../base/own-work.ts';
+import { forEachFile } from '../../../base/per-file.ts';
+import { settings } from '../../../context/settings.ts';
+import type { JestSettings } from '../settings.ts';
+
+type Property = [holder: object, key: string, descriptor: PropertyDescriptor];
+
+const { create, defineProperty, getOwnPropertyDescriptor, getPrototypeOf, keys } = Object;
+const { ownKeys } = Reflect;
+const { parse, stringify } = JSON;
+const globalNames = [
+	...['process', 'console', 'Buffer', 'Date', 'Promise', 'URL', 'TextDecoder', 'TextEncoder', 'performance'],
+	...['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'setImmediate', 'clearImmediate', 'queueMicrotask'],
+];
+const propertiesOf = (holder: object, names: string[]): Property[] =>
+	names.flatMap((key): Property[] => {
+		const descriptor = getOwnPropertyDescriptor(holder, key);
+		return descriptor ? [[holder, key, descriptor]] : [];
+	});
+const coreFunctions = [fs, path, JSON, Date].flatMap((holder) =>
+	propertiesOf(holder, Object.getOwnPropertyNames(holder)).filter(([, , { value }]) => typeof value === 'function'),
+);
+coreFunctions.push(...propertiesOf(Math, ['random']));
+let globals: Property[];
+let isOutside = false;
+/** What the file knows as `process`. */
+export let testProcess: NodeJS.Process;
+
+forEachFile(() => {
+	globals = propertiesOf(globalThis, globalNames);
+});
+
+/** Sets the globals that Jest's realm starts with. */
+export function enterRealm({ config, environment }: JestSettings): void {
+	testProcess = copyProcess();
+	testProcess.env.JEST_WORKER_ID = process.env.TESTER_THREAD ?? '1';
+	setGlobal('process', testProcess);
+	setGlobal('console', createConsole());
+	Error.stackTraceLimit = 100;
+	// Jest's environment for Node makes a global of each option.
+	const options = settings.environment ? {} : environment.options;
+	for (const [name, value] of Object.entries(parse(stringify({ ...options, ...config.globals }))))
+		setGlobal(name, value);
+}
+
+/** Gives our own last steps the real globals back. */
+export function leaveRealm(): void {
+	for (const [holder, key, original] of globals) Reflect.defineProperty(holder, key, original);
+}
+
+/** Runs a transformer or a library's loading as if there were no test: without its fakes, its window or its modules. */
+export function outsideTest<Result>(action: () => Result): Result {
+	return withoutFakes(() => asOwnWork(action));
+}
+
+/** Sets aside the file's fakes of what compilers use. It leaves a window as it is, since covering that again is slow. */
+export function withoutFakes<Result>(action: () => Result): Result {
+	if (isOutside) return action();
+	const fakes: Property[] = [];
+	for (const [holder, key, original] of [...coreFunctions, ...globals]) {
+		const now = getOwnPropertyDescriptor(holder, key);
+		if (!now?.configurable || (now.value === original.value && now.get === original.get)) continue;
+		fakes.push([holder, key, now]);
+		defineProperty(holder, key, original);
+	}
+	isOutside = true;
+	try {
+		return action();
+	} finally {
+		isOutside = false;
+		for (const [holder, key, fake] of fakes) defineProperty(holder, key, fake);
+	}
+}
+
+/** Sets a global whatever stood there, which may be a getter. */
+export function setGlobal(name: string, value: unknown): void {
+	const enumerable = getOwnPropertyDescriptor(globalThis, name)?.enumerable ?? true;
+	defineProperty(globalThis, name, { value, enumerable, configurable: true, writable: true });
+}
+
+/**
+ * Returns a copy of `process`, as a test sees it under Jest. Node itself does not notice a fake `nextTick` or `cwd` on it,
+ * its listeners hear nothing, and neither the time zone nor a child process follows its `env`.
+ */
+function copyProcess(): NodeJS.Process {
+	const copy = create(getPrototypeOf(process));
+	const own: Record<string | symbol, unknown> = {
+		env: new Proxy({ ...process.env }, { set: (env, name, value) => Reflect.set(env, name, `${value}`) }),
+		// Packages ask this before they require an ES module, which a test cannot do.
+		features: { ...process.features, require_module: false },
+		exitCode: undefined,
+		title: process.title,
+		send: () => true,
+		_events: create(null),
+		_eventsCount: 0,
+	};
+	for (const key of ['argv', 'execArgv'] as const) own[key] = [...process[key]];
+	for (const key of ['versions', 'release'] as const) own[key] = { ...process[key] };
+	for (const key of ownKeys(process)) {
+		const descriptor = getOwnPropertyDescriptor(process, key) as PropertyDescriptor;
+		if (key in own || key === 'mainModule' || key === 'emit') continue;
+		descriptor.configurable = true;
+		defineProperty(copy, key, descriptor);
+	}
+	for (const key of keys(own)) copy[key] = own[key];
+	return copy;
+}
+
+/** As under Jest, a spy on `process.stdout.write` does not see what it prints. */
+function createConsole(): Console {
+	const [stdout, stderr] = [process.stdout, process.stderr].map((stream) => ({ write: stream.write.bind(stream) }));
+	const own = new Console({ stdout, stderr, ignoreErrors: false } as never);
+	return Object.assign(own, { Console });
+}

@@ -1,0 +1,60 @@
+// Runs one file as Jest does: its environment, set-up files and the file itself, and then the rules for its tests.
+import { settings } from '../../../context/settings.ts';
+import { type Test, useDialect } from '../../../harness/api/front-end.ts';
+import type { JestSettings } from '../settings.ts';
+import { Declarations } from './declare.ts';
+import { createEnvironment } from './environment.ts';
+import { acceptsOf, beginTest, createExpect, endTest } from './expect.ts';
+import { explainFailure } from './failures.ts';
+import { JestFile } from './file.ts';
+import { withGuards } from './guards.ts';
+import { enterRealm, leaveRealm } from './realm.ts';
+import { Snapshots } from './snapshots.ts';
+
+export async function startJest(jest: JestSettings): Promise<void> {
+	const { config } = jest;
+	enterRealm(jest);
+	useDialect({ afterRun: leaveRealm });
+	const environment = await createEnvironment(jest);
+	const file = new JestFile(jest, environment.exportConditions());
+	const end = async (): Promise<void> => {
+		try {
+			await file.rules.finish();
+			file.end();
+			await environment.teardown();
+		} finally {
+			leaveRealm();
+		}
+	};
+	useDialect({ afterRun: end });
+	await file.prepare();
+	for (const path of config.setupFiles) await file.setUp(path);
+	await environment.setup();
+
+	const { commonjs, rules, timers } = file;
+	const expect = createExpect(jest);
+	const declarations = new Declarations(jest);
+	Object.assign(file.globals, declarations.globals, { expect: settings.strict ? withGuards(expect) : expect });
+	if (config.injectGlobals) Object.assign(globalThis, file.globals);
+	const snapshots = new Snapshots(jest, expect, (path) => commonjs.requireFile(path));
+	useDialect({
+		explain: (thrown) => explainFailure(thrown, acceptsOf(expect)),
+		beforeRun() {
+			declarations.isClosed = true;
+			rules.start();
+		},
+		beforeTry({ test, retries }) {
+			if (retries) snapshots.retry(test as Test);
+			beginTest(expect, test as Test);
+			if (!test?.options.concurrent) file.reset();
+		},
+		afterTry: (context) => endTest(expect, context),
+		async afterRun() {
+			await end();
+			if (declarations.isClosed) snapshots.save();
+		},
+	});
+	if (config.fakeTimers.enableGlobally) timers.useFake();
+	for (const path of config.setupFilesAfterEnv) await file.setUp(path);
+	await file.load(settings.file);
+}

@@ -1,0 +1,70 @@
+// The places from which Mocha takes its options.
+import { dirname, join, resolve } from 'node:path';
+import { parseJson } from '../../../annotations/data/formats/json.ts';
+import { parseYaml } from '../../../annotations/data/formats/yaml.ts';
+import { stat } from '../../../base/fs/files.ts';
+import { readText } from '../../../base/fs/read-text.ts';
+import { attemptConfig } from '../../../runner/shared/config-error.ts';
+import { importUserModule } from '../../../runner/shared/user-module.ts';
+import { findConfig } from '../../shared/config/detect.ts';
+import type { DialectRequest } from '../../shared/config/reader.ts';
+import { type MochaOptions, mergeOptions, parseWords } from './flags.ts';
+import { readScript, splitWords } from './script.ts';
+
+export interface MochaConfig {
+	options: MochaOptions;
+	/** The variables that the `test` script sets. */
+	env: Record<string, string>;
+	/** The files that had a say, the strongest first. */
+	files: string[];
+}
+
+export async function readMochaConfig({ root, configFile, flags }: DialectRequest): Promise<MochaConfig> {
+	const manifestFile = typeof flags.package === 'string' ? resolve(flags.package) : join(root, 'package.json');
+	const isRead = flags.package !== false && (flags.package !== undefined || stat(manifestFile));
+	const manifest = isRead ? await attemptConfig(manifestFile, readOptions) : {};
+	const script = readScript(Object(manifest.scripts), root);
+	const given = mergeOptions([flags, script?.options ?? {}, parseWords(splitWords(process.env.MOCHA_OPTIONS ?? ''))]);
+
+	const found = configFile === manifestFile ? undefined : configFile;
+	const isNamed = found !== undefined && found !== findConfig('mocha', root);
+	const named = typeof given.config === 'string' && !isNamed ? resolve(root, given.config) : found;
+	const rcFile = given.config === false ? undefined : (named ?? findAbove(root));
+	const rc = rcFile ? await attemptConfig(rcFile, readOptions) : {};
+	const hasSay = manifest.mocha !== undefined || Object.keys({ ...script?.options, ...script?.env }).length > 0;
+	return {
+		options: mergeOptions([given, rc, Object(manifest.mocha)]),
+		env: script?.env ?? {},
+		files: [...(rcFile ? [rcFile] : []), ...(hasSay ? [manifestFile] : [])],
+	};
+}
+
+/** The packages of a monorepo often share the config at its top. */
+function findAbove(directory: string): string | undefined {
+	const parent = dirname(directory);
+	return parent === directory ? undefined : (findConfig('mocha', parent, undefined, {}) ?? findAbove(parent));
+}
+
+async function readOptions(file: string): Promise<MochaOptions> {
+	let options: unknown;
+	if (/\.[cm]?[jt]s$/i.test(file)) {
+		const exports = await importUserModule(file);
+		options = exports.default ?? exports;
+	} else {
+		const text = readText(file).replace(/\r\n?/g, '\n');
+		if (!/\.ya?ml$/i.test(file)) options = parseJson(withoutComments(text), file);
+		else if (/^\s*[^#\s]/m.test(text)) options = parseYaml(text, file);
+	}
+	if (options instanceof Map) options = Object.fromEntries(options);
+	if (typeof (options ?? {}) !== 'object' || Array.isArray(options))
+		throw new Error('it must hold an object of options.');
+	return Object(options);
+}
+
+/** Blanks them, so that an error still has its line and column. */
+function withoutComments(json: string): string {
+	return json.replace(
+		/("(?:\\.|[^"\\])*")|\/\/.*|\/\*[\s\S]*?\*\//g,
+		(comment, text) => text ?? comment.replace(/./g, ' '),
+	);
+}

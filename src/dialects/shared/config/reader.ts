@@ -1,0 +1,128 @@
+// What the runner asks of the code that understands another runner's config and command line.
+import type { DialectSettings, EnvironmentSettings } from '../../../protocol/launch.ts';
+import type { RunOptions } from '../../../runner/shared/run-options.ts';
+
+export type DialectName = DialectSettings['name'];
+
+export interface DialectReader {
+	/**
+	 * The keys are the flag's names with spaces between them, as in `--testNamePattern -t`. `--coverage.*` is a family,
+	 * and a name without hyphens a first word, such as `run`.
+	 */
+	flags: Record<string, DialectFlag>;
+	/** Throws a UsageError for a config that cannot be honoured. */
+	read(request: DialectRequest): Promise<DialectConfig>;
+	/** Tells whether an argument that is no path selects the file. Without this, it must be a part of the file's name. */
+	matchesName?(file: string, argument: string): boolean;
+}
+
+/**
+ * Our own flags keep their meaning in every dialect. One of these stands in for ours only where ours cannot take what
+ * follows it, as in `-w 2` or a bare `--coverage`. camelCase and kebab-case are alike, and `--no-name` gives false.
+ * A flag with none of `key`, `options` and `refusal` is passed over.
+ */
+export interface DialectFlag {
+	/** `values` may be repeated, and gives a list. A pattern makes the value optional, and says which next word is one. */
+	takes?: 'value' | 'values' | RegExp;
+	/** Where the value goes in `DialectRequest.flags`. A `*` stands for the rest of the name in a family. */
+	key?: string;
+	/** Our options that it amounts to. They are checked as a config file's are. */
+	options?(value: string | boolean): RunOptions;
+	/** Where our own flag has the same letter, a next word that matches says that this one is meant. */
+	meantBy?: RegExp;
+	/** Why it cannot be had, and what to do instead, as whole sentences. */
+	refusal?: string;
+}
+
+export type DialectFlags = Record<string, string | boolean | string[] | undefined>;
+
+export interface DialectLine {
+	flags: DialectFlags;
+	/** The words for a command that reruns one file. */
+	carried: string[];
+}
+
+export interface DialectRequest {
+	/** The absolute path of the project's directory. */
+	root: string;
+	/** The absolute path of the file that `--config` named or that `root` holds. It may be package.json. */
+	configFile?: string;
+	flags: DialectFlags;
+	/** Our own `timeout`, in milliseconds, if the user has set it. It stands for the limit of each test. */
+	timeout?: number;
+	/** Our own `environment`, if the user has set it. It overrides the config's. */
+	environment?: string;
+	/** The cache directory. */
+	cache: string;
+}
+
+export interface DialectConfig {
+	projects: DialectProject[];
+	/** What the config says about the whole run, such as `stopOnFail`. Our own config and flags override it. */
+	options?: RunOptions;
+	/** They count if the run measures coverage. */
+	thresholds?: Threshold[];
+	/** The absolute paths of all that was read. A change to one affects every test, and restarts watch mode. */
+	files: string[];
+	/** Runs once before any test, and before the set-up of each project. */
+	setUp?: SetUp;
+}
+
+/** The least coverage of some files. */
+export interface Threshold {
+	/** In percent. A negative number is how many may be left uncovered. */
+	limits: Partial<Record<'lines' | 'statements' | 'branches' | 'functions', number>>;
+	/** Where `files` and `except` start. */
+	root: string;
+	/** Paths or globs. Without them, all measured files count. */
+	files?: string[];
+	except?: string[];
+	perFile?: boolean;
+}
+
+/** Runs in the runner's process. Its changes to `process.env` reach the tests. It may return the teardown. */
+export type SetUp = () => Promise<(() => unknown) | undefined>;
+
+export interface DialectProject {
+	name?: string;
+	root: string;
+	/** For the header of the run. */
+	configFile?: string;
+	/** Returns the absolute paths of the files that its runner would run. Watch mode calls it again and again. */
+	findFiles(): string[];
+	/** Returns what its runner takes a named directory or glob for, if that may be more than `findFiles` has there. */
+	filesAt?(argument: string): string[];
+	/** Is called for each job as it starts, after `setUp`. Throwing fails that job with the error's message. */
+	launch(job: DialectJob): DialectLaunch;
+	/** Runs once, if any of the project's files is selected. */
+	setUp?: SetUp;
+	/** Its files run one at a time, or all as one job. */
+	sharing?: 'serial' | 'one-job';
+	/** Projects of a lower group end before those of a higher one start. */
+	group?: number;
+	/** Why its files cannot run, and what to do. It stops the run if one of them is selected. */
+	refusal?: string;
+	/** The paths or package names of what runs before each file. `--changed` follows their imports. */
+	preloads?: string[];
+	/** For `--changed`: where aliases and mappers send a specifier, as paths or specifiers. Nothing means nowhere else. */
+	redirect?(specifier: string, importer: string): string[] | undefined;
+	/** A plug-in or resolver may load what no source shows, so `--changed` selects its files for any change. */
+	opaque?: boolean;
+}
+
+export interface DialectJob {
+	path: string;
+	/** The file's text, for its docblock. */
+	source: string;
+	/** Under `one-job`, all the selected files, of which `path` is the first. */
+	together?: string[];
+}
+
+export interface DialectLaunch {
+	dialect: DialectSettings;
+	environment?: EnvironmentSettings;
+	/** Is laid over the runner's own environment. */
+	env?: Record<string, string>;
+	/** Flags for Node, which cost the file a process of its own. */
+	nodeOptions?: string[];
+}

@@ -1,0 +1,92 @@
+// The flags of Vitest's command. Most set the key of `test` that has their name.
+import { UsageError } from '../../../runner/shared/usage-error.ts';
+import type { DialectFlag, DialectFlags, DialectRequest } from '../../shared/config/reader.ts';
+import type { Test } from './config.ts';
+import { refusals } from './refusals.ts';
+
+type Table = Record<string, DialectFlag>;
+
+const numbers = 'testTimeout hookTimeout maxConcurrency repeats';
+const optional = /^(true|false|\d+)$/;
+
+function named(names: string, flag: DialectFlag, hasKey = true): Table {
+	return Object.fromEntries(names.split(' ').map((name) => [`--${name}`, hasKey ? { key: name, ...flag } : flag]));
+}
+
+const refuse = (refusal: string): DialectFlag => ({ refusal });
+
+export const flags: Table = {
+	'run --run': {},
+	'watch dev --watch': { options: (watch) => ({ watch: Boolean(watch) }) },
+	list: { options: () => ({ list: true }) },
+	bench: refuse('Benchmarks are out of scope. Run them with Vitest.'),
+	related: refuse('Use --changed, which asks git what has changed.'),
+	'--root -r': { takes: 'value', key: 'root' },
+	'--update': { options: (update) => ({ updateSnapshots: Boolean(update) }) },
+	'--lastFailed': { options: (failed) => ({ failed: Boolean(failed) }) },
+	'--bail': { takes: optional, key: 'bail' },
+	'--dom': { options: () => ({ environment: 'happy-dom' }) },
+	'--passWithNoTests': { key: 'passWithNoTests', options: (pass) => ({ passWithNoTests: Boolean(pass) }) },
+	'--inspect --inspectBrk': { takes: /^([\w.]+:)?\d+$/, options: (inspectBrk) => ({ inspectBrk }) },
+	'--color': { options: (colors) => ({ colors: Boolean(colors) }) },
+	'--reporter --reporters': { takes: 'values', key: 'reporters', options: checkReporter },
+	'--outputFile.*': { takes: 'value', key: 'outputFile.*' },
+	'--coverage': { key: 'coverage.enabled' },
+	...named('coverage.include coverage.exclude coverage.reporter execArgv tagsFilter', { takes: 'values' }),
+	...named('coverage.provider coverage.reportsDirectory sequence.hooks sequence.setupFiles', { takes: 'value' }),
+	...named(`testNamePattern dir mode maxWorkers outputFile ${numbers}`, { takes: 'value' }),
+	...named('globals fileParallelism allowOnly dangerouslyIgnoreUnhandledErrors strictTags injectCjsGlobals', {}),
+	...named('coverage.* sequence.* expect.* retry.* poolOptions.* experimental.* browser.* typecheck.*', {
+		takes: optional,
+	}),
+	...Object.fromEntries(refusals.map(({ key }) => [`--${key.split('.')[0]}`, { key }])),
+	'--pool': { takes: 'value', key: 'pool' },
+	...named('ui open api standalone', refuse('Use --watch, or a report such as -o junit:FILE.'), false),
+	'--mergeReports': refuse('Give each shard -o tap:FILE, and join those with tester merge.'),
+	'--sinceLastRun': refuse('Use --changed or --failed.'),
+	'--listTags --clearCache': refuse('Run Vitest for it.'),
+	'--workspace': { takes: 'value', key: 'workspace' },
+	// These shape only Vitest's own reports and workings.
+	'--silent': { takes: /^(true|false|passed-only)$/ },
+	...named(
+		'isolate hideSkippedTests logHeapUsage detectAsyncLeaks expandSnapshotDiff disableConsoleIntercept',
+		{},
+		false,
+	),
+	...named('printConsoleTrace includeTaskLocation clearScreen cache fsModuleCache sharedViteServer diff.*', {}, false),
+	...named(
+		'minWorkers slowTestThreshold teardownTimeout vmMemoryLimit attachmentsDir configLoader',
+		{ takes: 'value' },
+		false,
+	),
+};
+
+/** Returns the keys of `test` that the command line sets. */
+export function overridesOf({ flags: given, timeout, environment }: DialectRequest): Test {
+	const all: DialectFlags = { testTimeout: timeout?.toString(), environment, ...given };
+	const test = {};
+	for (const [key, value] of Object.entries(all)) {
+		if (value === undefined || /^(reporters|outputFile)/.test(key)) continue;
+		const isNumber =
+			typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value) && !/^(testNamePattern|dir|mode|root)$/.test(key);
+		if (!isNumber && numbers.split(' ').includes(key))
+			throw new UsageError(`--${key} needs a number, not ${JSON.stringify(value)}.`);
+		const path = key.split('.');
+		const last = path.pop() as string;
+		const holder = path.reduce(
+			(outer: Record<string, object>, part) => Object.assign(outer, { [part]: { ...outer[part] } })[part] as never,
+			test,
+		);
+		Reflect.set(holder, last, isNumber ? Number(value) : value);
+	}
+	return test;
+}
+
+function checkReporter(name: string | boolean): object {
+	if (
+		/^(default|basic|dot|verbose|tree|minimal|agent|hanging-process|junit|tap|tap-flat|github-actions)$/.test(`${name}`)
+	)
+		return {};
+	const remedy = name === 'json' ? '-o json:FILE writes a report in our own format.' : 'Choose one of ours with -o.';
+	throw new UsageError(`Vitest's reporter ${name} is not supported. ${remedy}`);
+}

@@ -1,0 +1,91 @@
+// `test.globalSetup`, and the values that it provides.
+import { join } from 'node:path';
+import { displayPath } from '../../../base/fs/read-text.ts';
+import type { DialectProject } from '../../shared/config/reader.ts';
+import { runnerVariables, withVariables } from './env.ts';
+import { Modules } from './modules.ts';
+import type { Versions } from './packages.ts';
+import type { Resolved } from './workspace.ts';
+
+type Step = (project?: object) => unknown;
+
+export class GlobalSetup {
+	/** What has run. It fills as the set-up does. */
+	readonly modules: Modules;
+	readonly #project: Resolved;
+	readonly #files: string[];
+	readonly #parent: GlobalSetup | undefined;
+	readonly #own: Record<string, unknown>;
+
+	constructor(
+		project: Resolved,
+		files: string[],
+		versions: Versions,
+		redirect: DialectProject['redirect'],
+		parent?: GlobalSetup,
+	) {
+		this.modules = new Modules(versions, redirect);
+		this.#project = project;
+		this.#files = files;
+		this.#parent = parent;
+		this.#own = { ...project.test.provide };
+	}
+
+	/** Its own files, and the root's. */
+	get files(): string[] {
+		return [...(this.#parent?.files ?? []), ...this.#files];
+	}
+
+	get provided(): Record<string, unknown> {
+		return { ...this.#parent?.provided, ...this.#own };
+	}
+
+	/** Returns the teardown. If a file fails, those before it are torn down at once. */
+	async run(): Promise<() => Promise<void>> {
+		const teardowns: Step[] = [];
+		const tearDown = (): Promise<void> =>
+			this.#within(async () => {
+				const errors: unknown[] = [];
+				for (const teardown of teardowns) await (async () => teardown())().catch((error) => errors.push(error));
+				if (errors.length) throw errors[0];
+			});
+		try {
+			for (const file of this.#files) await this.#within(() => this.#runFile(file, teardowns));
+		} catch (error) {
+			// The set-up's own error is the one to report.
+			await tearDown().catch(() => {});
+			throw error;
+		}
+		return tearDown;
+	}
+
+	async #runFile(file: string, teardowns: Step[]): Promise<void> {
+		const module = (await this.modules.import(file, join(this.#project.root, 'package.json'))) as Record<
+			string,
+			Step | undefined
+		>;
+		const hasDefault = typeof module.default === 'function';
+		const [setup, teardown] = hasDefault ? [module.default] : [module.setup, module.teardown];
+		if (typeof (setup ?? teardown) !== 'function') {
+			throw new Error(`${displayPath(file)} must export a function: as its default, as setup, or as teardown.`);
+		}
+		if (teardown) teardowns.unshift(teardown);
+		const returned = await setup?.(this.#describeProject());
+		if (!teardown && typeof returned === 'function') teardowns.unshift(returned as Step);
+	}
+
+	/** The part of Vitest's `TestProject` that needs no Vite. */
+	#describeProject(): object {
+		const { name = '', root, mode, test } = this.#project;
+		const config = { ...test, name, root, mode, env: { ...test.env }, watch: false };
+		const provide = (key: string, value: unknown): void => {
+			this.#own[key] = structuredClone(value);
+		};
+		const members = { config, provide, getProvidedContext: () => this.provided, onTestsRerun: () => {} };
+		return { ...members, name, globalConfig: config, vitest: members, isRootProject: () => !this.#parent };
+	}
+
+	#within(work: () => Promise<void>): Promise<void> {
+		return withVariables(runnerVariables(), () => this.modules.guard(work));
+	}
+}

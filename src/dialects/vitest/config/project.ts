@@ -1,0 +1,213 @@
+// One project of a Vitest config: its files, and what each of them is started with.
+import { isAbsolute, join, relative, resolve } from 'node:path';
+import { readSource, realFile, realPath } from '../../../base/fs/files.ts';
+import { displayPath } from '../../../base/fs/read-text.ts';
+import { load } from '../../../base/lazy.ts';
+import { projectOf } from '../../../loader/resolve/tsconfig.ts';
+import type { EnvironmentSettings } from '../../../protocol/launch.ts';
+import { findModule } from '../../../runner/shared/find-module.ts';
+import { fastGlob } from '../../../runner/shared/glob.ts';
+import type { DialectJob, DialectLaunch, DialectProject, SetUp } from '../../shared/config/reader.ts';
+import type { ViteSettings } from '../settings.ts';
+import { type TestConfig, testConfigKeys } from '../settings.ts';
+import { aliasesOf, isPlain, listOf, type Many, type Test } from './config.ts';
+import { runnerVariables } from './env.ts';
+import { GlobalSetup } from './global-setup.ts';
+import { workersOf } from './run-options.ts';
+import { defaultsOf } from './stand-ins.ts';
+import { conditionsOf, patternOf, type Side, viteSettings } from './vite-settings.ts';
+import type { Resolved, Workspace } from './workspace.ts';
+
+/** Every file shuffles its tests by the same seed. */
+const seed = Date.now();
+
+export class VitestProject implements DialectProject {
+	readonly name: string | undefined;
+	readonly root: string;
+	readonly configFile: string | undefined;
+	readonly sharing: 'serial' | undefined;
+	readonly group: number | undefined;
+	readonly globalSetup: GlobalSetup;
+	setUp: SetUp | undefined;
+	refusal: string | undefined;
+	readonly #project: Resolved;
+	readonly #test: Test;
+	readonly #workspace: Workspace;
+	readonly #setupFiles: string[];
+	readonly #testConfig: TestConfig;
+	readonly #snapshotPath: Test['resolveSnapshotPath'];
+	readonly #vite: Partial<Record<Side, ViteSettings>> = {};
+	readonly #matches = new Map<string, Set<string>>();
+
+	/** `parent` is the root's project, if this is one of several. */
+	constructor(project: Resolved, workspace: Workspace, parent?: VitestProject) {
+		const { test } = project;
+		this.name = project.name;
+		this.root = project.root;
+		this.configFile = project.origin?.configFile;
+		this.sharing = parent && workersOf(test) === 1 ? 'serial' : undefined;
+		this.group = test.sequence?.groupOrder;
+		this.#project = project;
+		this.#test = test;
+		this.#workspace = workspace;
+		this.#setupFiles = this.#locate(test.setupFiles);
+		const redirect = this.redirect.bind(this);
+		this.globalSetup = new GlobalSetup(
+			project,
+			this.#locate(test.globalSetup),
+			workspace.versions,
+			redirect,
+			parent?.globalSetup,
+		);
+		if (parent && test.globalSetup) this.setUp = () => this.globalSetup.run();
+
+		const shared = parent ? parent.#testConfig : undefined;
+		const given = { ...test, name: this.name, snapshotSerializers: this.#locate(test.snapshotSerializers) };
+		const config = asData(
+			Object.fromEntries(testConfigKeys.map((key) => [key, Reflect.get(given, key)])),
+		) as TestConfig;
+		const pattern = (parent ? parent.#test : test).testNamePattern ?? test.testNamePattern;
+		this.#testConfig = Object.assign(config, {
+			sequence: { ...config.sequence, seed: shared?.sequence?.seed ?? test.sequence?.seed ?? seed },
+			testNamePattern: pattern ? patternOf(new RegExp(pattern)) : undefined,
+			// These are settings of the whole run.
+			...(shared && {
+				snapshotFormat: shared.snapshotFormat,
+				update: shared.update,
+				passWithNoTests: shared.passWithNoTests,
+			}),
+			...(shared && { dangerouslyIgnoreUnhandledErrors: shared.dangerouslyIgnoreUnhandledErrors }),
+		});
+		this.#snapshotPath = parent ? parent.#snapshotPath : test.resolveSnapshotPath;
+	}
+
+	get preloads(): string[] {
+		return [...this.#setupFiles, ...(this.#testConfig.snapshotSerializers ?? []), ...this.globalSetup.files];
+	}
+
+	get opaque(): boolean {
+		return this.#viteFor('ssr').plugins !== undefined;
+	}
+
+	findFiles(): string[] {
+		const defaults = defaultsOf(this.#workspace.versions);
+		const { include = defaults.include, exclude = defaults.exclude, includeSource = [], dir = this.root } = this.#test;
+		const find = (patterns: string[]): string[] => glob(patterns, exclude, resolve(dir));
+		this.#matches.clear();
+		return [...find(include), ...find(includeSource).filter((path) => readSource(path).includes('import.meta.vitest'))];
+	}
+
+	redirect(specifier: string, importer: string): string[] | undefined {
+		const { test, config } = this.#project;
+		for (const { find, replacement } of [test.alias, config.resolve?.alias].flatMap(aliasesOf)) {
+			const stem = typeof find === 'string' && find.replace(/\/?$/, '/');
+			if (stem ? !`${specifier}/`.startsWith(stem) : specifier.search(find) < 0) continue;
+			const target = specifier.replace(find, replacement);
+			return target.startsWith('/') ? [target, join(this.root, target)] : [target];
+		}
+		const paths =
+			config.resolve?.tsconfigPaths && !/^[./]/.test(specifier) ? projectOf(importer).matchPaths(specifier) : [];
+		return paths.length ? paths : undefined;
+	}
+
+	launch({ path, source }: DialectJob): DialectLaunch {
+		const { config, variables } = this.#project;
+		const environment = this.#environmentOf(path, source);
+		const context = { config: { ...this.#test, name: this.name, root: this.root } };
+		const snapshotPath = this.#snapshotPath?.(path, '.snap', context);
+		const mode = variables.PROD ? 'production' : 'development';
+		const nodeConditions = conditionsOf(config, 'ssr')
+			.map((name) => name.replace('development|production', mode))
+			.filter((name) => !/^(node|import|require|default)$/.test(name));
+		const { provided } = this.globalSetup;
+		const execArgv = listOf(
+			this.#test.execArgv ?? this.#test.poolOptions?.[this.#test.pool || 'forks']?.execArgv,
+		) as string[];
+		return {
+			dialect: {
+				name: 'vitest',
+				vite: this.#viteFor(environment ? 'client' : 'ssr'),
+				setupFiles: this.#setupFiles,
+				test: this.#testConfig,
+				nodeConditions: [...new Set(nodeConditions)],
+				provided: Object.keys(provided).length
+					? load<typeof import('node:v8')>('node:v8').serialize(provided).toString('base64')
+					: undefined,
+				snapshotPath: snapshotPath && resolve(this.root, snapshotPath),
+			},
+			environment,
+			env: { ...runnerVariables(), VITEST_MODE: 'RUN', SSR: environment ? '' : '1', ...variables },
+			nodeOptions: execArgv,
+		};
+	}
+
+	#viteFor(side: Side): ViteSettings {
+		this.#vite[side] ??= viteSettings(this.#project, side, this.#workspace);
+		return this.#vite[side];
+	}
+
+	/** Vitest looks for its comments in the whole file. */
+	#environmentOf(path: string, source: string): EnvironmentSettings | undefined {
+		const { environment, environmentMatchGlobs = [], environmentOptions } = this.#test;
+		const byGlob = (): string | undefined =>
+			this.#workspace.versions.vitest > 3
+				? undefined
+				: environmentMatchGlobs.find(([pattern]) => this.#matching(pattern).has(path))?.[1];
+		const name = /@(?:vitest|jest)-environment\s+([\w-]+)/.exec(source)?.[1] ?? byGlob() ?? environment ?? 'node';
+		if (name === 'node') return undefined;
+		if (name !== 'jsdom' && name !== 'happy-dom') {
+			throw new Error(
+				`The environment ${name} is not supported. Use node, jsdom or happy-dom, or leave the file out with --exclude.`,
+			);
+		}
+		const text = /@(?:vitest|jest)-environment-options\s+(.+?)\s*(\*\/)?\s*$/m.exec(source)?.[1];
+		try {
+			const options = text ? JSON.parse(text) : environmentOptions?.[name === 'jsdom' ? name : 'happyDOM'];
+			return { name, options, flavor: 'vitest' };
+		} catch (error) {
+			throw new Error(
+				`${displayPath(path)}: @vitest-environment-options needs JSON on one line. ${(error as Error).message}`,
+			);
+		}
+	}
+
+	#matching(pattern: string): Set<string> {
+		const paths =
+			this.#matches.get(pattern) ?? new Set(glob([pattern], ['**/node_modules/**'], this.root).map(realPath));
+		this.#matches.set(pattern, paths);
+		return paths;
+	}
+
+	/** Returns paths for what are files of the project, and leaves the names of packages as they are. */
+	#locate(names: Many<string> | undefined): string[] {
+		return listOf(names).map((name) => {
+			const path = resolve(this.root, name);
+			return realFile(path) ?? findModule(path, this.root) ?? (name.startsWith('.') ? path : name);
+		});
+	}
+}
+
+export function glob(patterns: string[], exclude: string[], cwd: string): string[] {
+	const fromRoot = (pattern: string): string => {
+		const [, mark = '', rest = ''] = /^(!(?!\())?(.*)$/s.exec(pattern) ?? [];
+		return mark + (isAbsolute(rest) ? relative(cwd, rest).replaceAll('\\', '/') : rest).replace(/^\.\/|\/$/g, '');
+	};
+	const options = {
+		cwd,
+		ignore: exclude.map(fromRoot).filter(Boolean),
+		dot: true,
+		absolute: true,
+		suppressErrors: true,
+	};
+	return fastGlob().sync(patterns.map(fromRoot).filter(Boolean), options);
+}
+
+/** Returns the value as JSON can carry it. */
+function asData(value: unknown, key = ''): unknown {
+	if (value instanceof RegExp) return patternOf(value);
+	if (value instanceof Date) return value.getTime();
+	if (value === Number.POSITIVE_INFINITY) return /timeout$/i.test(key) ? 0 : Number.MAX_SAFE_INTEGER;
+	if (Array.isArray(value)) return value.map((item) => asData(item));
+	if (!isPlain(value)) return value;
+	return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, asData(item, name)]));
+}

@@ -1,0 +1,160 @@
+// How a project's config has its modules resolved and compiled, as data for the test's process.
+import { readdirSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { stampOf } from '../../../base/fs/files.ts';
+import { isInstalled } from '../../../base/fs/paths.ts';
+import { readText } from '../../../base/fs/read-text.ts';
+import { load } from '../../../base/lazy.ts';
+import type { Pattern, PluginSettings, ViteSettings } from '../settings.ts';
+import { aliasesOf, type Config, listOf, type Many, type Matcher, type ResolveOptions } from './config.ts';
+import { findVite } from './packages.ts';
+import type { Resolved, Workspace } from './workspace.ts';
+
+/** Files with a DOM are compiled for the client. */
+export type Side = 'client' | 'ssr';
+
+/** The keys of `oxc` and `esbuild` that our compiler honours, or that cannot change what code does. */
+const followed =
+	/^(jsx(Factory|Fragment|ImportSource|Inject|Dev|SideEffects)?|tsconfigRaw|decorator|target|sourcemap|legalComments|charset|keepNames|minify\w*|treeShaking|log\w+|supported|platform|format|pure)$/;
+
+export function viteSettings(project: Resolved, side: Side, workspace: Workspace): ViteSettings {
+	const { config, test } = project;
+	const { extensions, dedupe, preserveSymlinks, tsconfigPaths } = config.resolve ?? {};
+	const resolving = resolveOptionsOf(config, side);
+	const isOxc = workspace.versions.vite >= 8;
+	const compiler = (isOxc ? config.oxc : config.esbuild) || {};
+	const packages = [
+		config.ssr,
+		config.resolve,
+		...Object.values(config.environments ?? {}).map((each) => each?.resolve),
+	];
+	const lists = [test.server?.deps, test.deps];
+	const optimized = Object.values(test.deps?.optimizer ?? {}).flatMap(({ enabled, include = [] }) =>
+		enabled ? include : [],
+	);
+	const inline = [...lists.flatMap((each) => listOf<Matcher | true>(each?.inline)), ...optimized];
+	inline.push(...packages.flatMap((each) => withWildcards(each?.noExternal)));
+	const external = [
+		...lists.flatMap((each) => each?.external ?? []),
+		...packages.flatMap((each) => withWildcards(each?.external)),
+	];
+	const css = test.css === true ? { include: /./ } : test.css || {};
+	const styles = listOf(css.include).map(patternOf);
+
+	const names = project.plugins
+		.filter(({ resolveId, load, transform }) => resolveId ?? load ?? transform)
+		.map(({ name }) => name);
+	if (Object.keys(compiler).some((key) => !followed.test(key))) names.push(isOxc ? 'vite:oxc' : 'vite:esbuild');
+	// Up to version 5, Vite inlines pictures only as it builds.
+	const limit = workspace.versions.vite < 6 ? 0 : config.build?.assetsInlineLimit;
+	if (config.assetsInclude || typeof limit === 'function') names.push('vite:asset');
+	return {
+		version: workspace.versions.vitest,
+		alias: [...aliasesOf(test.alias), ...aliasesOf(config.resolve?.alias)].map(({ find, replacement }) => {
+			const areDirectories = typeof find === 'string' && find.endsWith('/') && replacement.endsWith('/');
+			return areDirectories
+				? { find: find.slice(0, -1), replacement: replacement.slice(0, -1) }
+				: { find: matcherOf(find), replacement };
+		}),
+		conditions: conditionsOf(config, side),
+		mainFields: resolving.flatMap((each) => each.mainFields ?? []),
+		extensions,
+		dedupe,
+		preserveSymlinks,
+		tsconfigPaths,
+		define: definesOf({ ...config.define, ...config.environments?.[side]?.define }),
+		inline: inline.includes(true) || inline.filter((item) => item !== true).map(matcherOf),
+		external: external.filter((item) => item !== true).map(matcherOf),
+		moduleDirectories: test.deps?.moduleDirectories,
+		interopDefault: test.deps?.interopDefault,
+		compilerOptions: isOxc ? fromOxc(compiler) : fromEsbuild(compiler),
+		jsxInject: compiler.jsxInject as string | undefined,
+		publicDir: config.publicDir === false ? undefined : resolve(project.root, config.publicDir ?? 'public'),
+		inlineLimit: typeof limit === 'function' || limit === undefined ? undefined : Number(limit),
+		classNames: css.modules?.classNameStrategy,
+		css: styles.length ? { include: styles, exclude: listOf(css.exclude).map(patternOf) } : undefined,
+		plugins: names.length || styles.length ? pluginSettings(project, names, workspace) : undefined,
+	};
+}
+
+export function conditionsOf(config: Config, side: Side): string[] {
+	return [...new Set(resolveOptionsOf(config, side).flatMap((each) => each.conditions ?? []))];
+}
+
+export function patternOf({ source, flags }: RegExp): Pattern {
+	return { source, flags };
+}
+
+function resolveOptionsOf(config: Config, side: Side): ResolveOptions[] {
+	return [side === 'ssr' ? config.ssr?.resolve : config.resolve, config.environments?.[side]?.resolve].map(
+		(each) => each ?? {},
+	);
+}
+
+function matcherOf(matcher: Matcher): string | Pattern {
+	return typeof matcher === 'string' ? matcher : patternOf(matcher);
+}
+
+function withWildcards(names: Many<Matcher | true> | undefined): (Matcher | true)[] {
+	return listOf(names || []).map((name) =>
+		typeof name === 'string' && name.includes('*')
+			? new RegExp(`/node_modules/${name.replace(/[^\w*]/g, '\\$&').replaceAll('*', '[\\w/.-]+')}`)
+			: name,
+	);
+}
+
+function definesOf(defines: Record<string, unknown>): Record<string, string> {
+	const codeOf = (value: unknown): string => (typeof value === 'string' ? value : String(JSON.stringify(value)));
+	return Object.fromEntries(Object.entries(defines).map(([name, value]) => [name, codeOf(value)]));
+}
+
+function fromOxc(options: Record<string, unknown>): Record<string, unknown> {
+	const { runtime, importSource, pragma, pragmaFrag } = Object(options.jsx);
+	const { legacy, emitDecoratorMetadata } = Object(options.decorator);
+	const jsx = runtime && (runtime === 'classic' ? 'react' : 'react-jsx');
+	const forJsx = { jsx, jsxImportSource: importSource, jsxFactory: pragma, jsxFragmentFactory: pragmaFrag };
+	return defined({ ...forJsx, experimentalDecorators: legacy, emitDecoratorMetadata });
+}
+
+/** esbuild never emits the metadata of decorators, whatever tsconfig.json says. */
+function fromEsbuild({
+	jsx,
+	jsxImportSource,
+	jsxFactory,
+	jsxFragment,
+	tsconfigRaw,
+}: Record<string, unknown>): Record<string, unknown> {
+	const raw = Object(typeof tsconfigRaw === 'string' ? JSON.parse(tsconfigRaw) : tsconfigRaw).compilerOptions;
+	const runtime = jsx && (jsx === 'transform' ? 'react' : 'react-jsx');
+	const forJsx = defined({ jsx: runtime, jsxImportSource, jsxFactory, jsxFragmentFactory: jsxFragment });
+	return { ...raw, ...forJsx, emitDecoratorMetadata: false };
+}
+
+function defined(values: Record<string, unknown>): Record<string, unknown> {
+	return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined));
+}
+
+/** Plug-ins read files of their own, such as svelte.config.js, which lie beside the config. */
+function pluginSettings(
+	{ origin, mode, root, variables, test }: Resolved,
+	names: string[],
+	{ modules }: Workspace,
+): PluginSettings | undefined {
+	if (!origin) return undefined;
+	const beside = [...new Set([root, dirname(origin.configFile), process.cwd()])].flatMap((directory) =>
+		readdirSync(directory)
+			.filter((name) => /config|rc\b|lock|^package\.json$/.test(name))
+			.map((name) => join(directory, name)),
+	);
+	const stamps = [...beside, ...modules.files, findVite(root) ?? root].map((path) => stampOf(path) ?? Math.random());
+	const sources = [...modules.files].filter((path) => !isInstalled(path)).map(readText);
+	const read = [...sources.join().matchAll(/\benv\W{1,3}(\w+)/g)].map(([, name = '']) => process.env[name]);
+	const hash = load<typeof import('node:crypto')>('node:crypto').createHash('sha256');
+	return {
+		...origin,
+		mode,
+		names,
+		classNames: Object(test.css).modules?.classNameStrategy,
+		digest: hash.update(JSON.stringify([stamps, read, variables])).digest('base64url'),
+	};
+}

@@ -1,0 +1,169 @@
+// `toMatchSnapshot()` and its kin.
+import { dirname, resolve } from 'node:path';
+import type { SnapshotClient } from '@vitest/snapshot';
+import { settings } from '../../../../context/settings.ts';
+import { userFrames } from '../../../../format/failure/stack.ts';
+import type { Location } from '../../../../protocol/results.ts';
+import { explainMismatch, explainTexts } from '../../../shared/run/expect/explain.ts';
+import { noteLoaded } from '../../../shared/run/module-function.ts';
+import { readKept } from '../../../shared/run/text-file.ts';
+import { compiledCaller } from '../call-site.ts';
+import { state, unsupported } from '../state.ts';
+import type { Callback, TestTask } from '../tasks.ts';
+import { onAwait } from './chains.ts';
+import { snapshots } from './snapshots.ts';
+
+type Request = Partial<Parameters<SnapshotClient['assert']>[0]>;
+type Matcher = (assertion: object, received: unknown, ...args: unknown[]) => Mismatch | undefined;
+type Mismatch = Error & { actual: unknown; expected: unknown };
+
+const stored: Matcher = (assertion, received, first, hint) => {
+	const [properties, message] = typeof first === 'string' ? [undefined, first] : [first, hint];
+	return compare(assertion, { received, properties, message } as Request);
+};
+
+const inline: Matcher = (assertion, received, ...args) => {
+	const [properties, text, message] = typeof args[0] === 'string' ? [undefined, ...args] : args;
+	const inlineSnapshot = text && state.libraries.snapshot.stripSnapshotIndentation(text as string);
+	const mayWrite = snapshots?.update === 'all' || (snapshots?.update === 'new' && text === undefined);
+	const error = errorAt(siteOf(assertion, mayWrite));
+	return compare(assertion, { received, properties, message, inlineSnapshot, isInline: true, error } as Request);
+};
+
+const inFile: Matcher = (assertion, received, path, message) => {
+	const file = resolve(dirname(settings.file), path as string);
+	const kept = readKept(file);
+	noteLoaded(file);
+	const mark = kept?.hasMark && typeof received === 'string' && received.startsWith('\ufeff') ? '\ufeff' : '';
+	const content = kept && mark + kept.text.replaceAll('\n', kept.lineEnd);
+	return compare(assertion, { received, message, rawSnapshot: { file, content } } as Request);
+};
+
+export function addSnapshotMatchers(chai: Chai.ChaiStatic, { addMethod, flag }: Chai.ChaiUtils): void {
+	const add = (
+		name: string,
+		matcher: Matcher,
+		subjectOf = (assertion: object): unknown => flag(assertion, 'object'),
+	): void =>
+		addMethod(chai.Assertion.prototype, name, function (this: object, ...args: unknown[]) {
+			flag(this, '_name', name === 'matchSnapshot' ? 'toMatchSnapshot' : name);
+			const mismatch = matcher(this, subjectOf(this), ...args);
+			if (matcher === inFile) return settle(mismatch, flag(this, 'vitest-test'));
+			if (mismatch) throw mismatch;
+			return undefined;
+		});
+	const thrownBy = (assertion: object): unknown => catchError(flag(assertion, 'object'), flag(assertion, 'promise'));
+	add('matchSnapshot', stored);
+	add('toMatchSnapshot', stored);
+	add('toMatchInlineSnapshot', inline);
+	add('toMatchFileSnapshot', inFile);
+	add('toThrowErrorMatchingSnapshot', stored, thrownBy);
+	add('toThrowErrorMatchingInlineSnapshot', inline, thrownBy);
+	const addSerializer = (plugin: never): void => state.libraries.snapshot.addSerializer(plugin);
+	Object.assign(chai.expect, { addSnapshotSerializer: addSerializer });
+}
+
+/** Returns the export `Snapshots`, from which custom matchers are built. */
+export function createComposables(): object {
+	const compose = (matcher: Matcher) =>
+		function (this: { assertion?: object; __vitest_assertion__?: object }, received: unknown, ...args: unknown[]) {
+			const mismatch = matcher(this.assertion ?? this.__vitest_assertion__ ?? {}, received, ...args);
+			return {
+				pass: !mismatch,
+				message: () => mismatch?.message,
+				actual: mismatch?.actual,
+				expected: mismatch?.expected,
+			};
+		};
+	const file = compose(inFile);
+	const refuse = (name: string): Callback => unsupported(`Snapshots.${name}`, 'snapshot domains are experimental');
+	return {
+		toMatchSnapshot: compose(stored),
+		toMatchInlineSnapshot: compose(inline),
+		async toMatchFileSnapshot(this: object, received: unknown, ...args: unknown[]) {
+			return file.call(this, received, ...args);
+		},
+		toMatchDomainSnapshot: refuse('toMatchDomainSnapshot'),
+		toMatchDomainInlineSnapshot: refuse('toMatchDomainInlineSnapshot'),
+	};
+}
+
+function compare(assertion: object, request: Request): Mismatch | undefined {
+	const { flag } = state.libraries.chai.util;
+	const assertionName = flag(assertion, '_name');
+	const task: TestTask | undefined = flag(assertion, 'vitest-test');
+	if (flag(assertion, 'negate')) throw new Error(`${assertionName} cannot be used with "not"`);
+	if (!task || !snapshots) throw new Error(`'${assertionName}' cannot be used without test context`);
+	if (task.fails && state.version >= 4.01) {
+		// This is no failure that the test may expect.
+		Object.assign(task.attempt?.test?.options ?? {}, { fails: false });
+		throw new Error(`'${assertionName}' cannot be used with 'test.fails'`);
+	}
+	const names = { filepath: settings.file, name: task.fullTestName, testId: task.id, assertionName };
+	try {
+		snapshots.client.assert({ received: undefined, ...request, ...names });
+		return undefined;
+	} catch (error) {
+		if (!(error instanceof Error && 'expected' in error)) throw error;
+		return explained(error as Mismatch, flag(assertion, 'message'));
+	}
+}
+
+function explained(mismatch: Mismatch, message: string | undefined): Mismatch {
+	const { actual, expected } = mismatch;
+	const error = Object.assign(new Error(`${message ? `${message}: ` : ''}${mismatch.message}`), { actual, expected });
+	const missing = 'No snapshot is stored, and none is written in CI. Run with -u to write it.';
+	const note = expected === undefined ? missing : 'If the change is intended, run with -u.';
+	if (typeof actual === 'string') explainTexts(error, expected as string | undefined, actual, [note]);
+	else explainMismatch(error, { actual, expected, subset: true });
+	return error;
+}
+
+/** The matcher for files is asynchronous, and must be awaited like any such. */
+function settle(mismatch: Error | undefined, task: TestTask): unknown {
+	const outcome = mismatch ? Promise.reject(mismatch) : Promise.resolve();
+	const { recordAsyncExpect } = state.libraries.expect;
+	if (recordAsyncExpect)
+		return recordAsyncExpect(task, outcome, 'expect(actual).toMatchFileSnapshot(expected)', new Error('resolves'));
+	let isAwaited = false;
+	outcome.catch(() => {});
+	task.onFinished ??= [];
+	task.onFinished.push(() => (isAwaited ? undefined : outcome));
+	return onAwait(() => {
+		isAwaited = true;
+		return outcome;
+	});
+}
+
+function catchError(subject: unknown, isAwaited: unknown): unknown {
+	if (typeof subject !== 'function') {
+		if (isAwaited) return subject;
+		throw new Error(`expected must be a function, received ${typeof subject}`);
+	}
+	try {
+		subject();
+	} catch (error) {
+		return error;
+	}
+	throw new Error("snapshot function didn't throw");
+}
+
+/** Unless something may be written there, the place only has to tell one call from another. */
+function siteOf(assertion: object, mayWrite: boolean): Location | undefined {
+	const { flag } = state.libraries.chai.util;
+	const early: Error | undefined = flag(assertion, 'error');
+	const isCustom = !/^to(Match|ThrowErrorMatching)InlineSnapshot$/.test(flag(assertion, '_name'));
+	if (!early && !mayWrite && !isCustom) return compiledCaller();
+	const { stackTraceLimit } = Error;
+	Error.stackTraceLimit = 30;
+	const { stack = '' } = early ?? new Error();
+	Error.stackTraceLimit = stackTraceLimit;
+	// The call of a custom matcher counts, and not what that matcher calls.
+	return userFrames(stack.replace(/^.*__VITEST_EXTEND_ASSERTION__[^\n]*/s, ''))[0];
+}
+
+/** The library looks two frames below one of this name. */
+function errorAt(site: Location | undefined): object {
+	if (!site) throw new Error('The place of this inline snapshot is unknown.');
+	return { stacks: ['__INLINE_SNAPSHOT__', '', ''].map((method) => ({ ...site, method })) };
+}

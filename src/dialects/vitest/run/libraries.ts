@@ -1,0 +1,118 @@
+// Vitest's own published libraries. They hold state in closures, so a worker keeps their code and runs it for each file.
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { readBytes } from '../../../base/fs/raw.ts';
+import { bundlePath, load } from '../../../base/lazy.ts';
+import { withNodeGlobals } from '../../../base/node-globals.ts';
+import { asOwnWork } from '../../../base/own-work.ts';
+import type { Body } from '../../../loader/bytecode.ts';
+import { cached } from '../../../loader/cache.ts';
+import { esbuildExecutable } from '../../../loader/transform/esbuild.ts';
+import { compileBody } from '../../shared/run/module-function.ts';
+import packages from './libraries.json' with { type: 'json' };
+
+/** What Vitest 3 and 4 have besides. */
+interface Older {
+	spy: { mocks?: Set<import('@vitest/spy').Mock> };
+	display: { objDisplay?(value: unknown, options: { truncate?: number }): string };
+}
+
+export interface Libraries {
+	chai: typeof import('chai');
+	expect: typeof import('@vitest/expect');
+	spy: typeof import('@vitest/spy') & Older['spy'];
+	snapshot: typeof import('@vitest/snapshot');
+	mocker: typeof import('@vitest/mocker');
+	display: typeof import('@vitest/utils/display') & Older['display'];
+	types: typeof import('expect-type');
+}
+
+export interface Installation {
+	/** The major and the minor version, as in 4.01 for 4.1. */
+	version: number;
+	/** The libraries of which a test that imports them gets the very instance that Vitest uses. */
+	shared: [specifier: string, library: keyof Libraries][];
+	instantiate(): Libraries;
+}
+
+const names = Object.values(packages);
+const { parse } = JSON;
+const installations = new Map<string, Installation>();
+
+/** `major` counts where the project has no Vitest installed. */
+export function findInstallation(root: string, major: number): Installation {
+	if (!installations.has(root)) installations.set(root, readInstallation(join(root, 'package.json'), major));
+	return installations.get(root) as Installation;
+}
+
+function readInstallation(fromRoot: string, major: number): Installation {
+	const manifest = manifestOf('vitest', fromRoot);
+	const text = manifest && String(readBytes(manifest));
+	const [first = major, second = 99] = text ? String(parse(text).version).split('.').map(Number) : [];
+	const isInstalled = manifest && first < 5;
+	const shared = (['chai', 'expect', 'spy'] as const).flatMap((key): Installation['shared'] => {
+		const name = packages[key];
+		const theirs = manifest && (isInstalled || name === 'chai') && manifestOf(name, manifest);
+		return theirs && theirs === manifestOf(name, fromRoot) ? [[name, key]] : [];
+	});
+	const source = isInstalled ? bundleInstalled(manifest, `${text}`, first) : readBytes(bundlePath('vitest-libraries'));
+	// Under this name, stack traces count the frames as ours.
+	const run = compileBody(`${source}`, ['module', 'require'], { filename: bundlePath('vitest-libraries') });
+	return { version: first + second / 100, shared, instantiate: () => instantiate(run) };
+}
+
+function manifestOf(name: string, importer: string): string | undefined {
+	try {
+		return asOwnWork(() => createRequire(importer).resolve(`${name}/package.json`));
+	} catch {
+		return undefined;
+	}
+}
+
+function bundleInstalled(manifest: string, text: string, major: number): string {
+	const chai = manifestOf('chai', manifestOf('@vitest/expect', manifest) ?? manifest);
+	return cached(`libraries of ${manifest}`, `${names}${text}${chai ? readBytes(chai) : ''}`, () => {
+		// With pnpm, Vitest 4 cannot see chai itself.
+		const moved: Record<string, string | undefined> = {
+			chai: chai && dirname(chai),
+			'@vitest/utils/display': major < 4 ? '@vitest/utils' : undefined,
+		};
+		const entries = names.map((name) => `'${name}': () => require(${JSON.stringify(moved[name] ?? name)})`);
+		const { spawnSync } = load<typeof import('node:child_process')>('node:child_process');
+		const { error, status, stdout, stderr } = spawnSync(
+			esbuildExecutable(`Vitest ${major} needs`),
+			['--bundle', '--platform=node', '--supported:dynamic-import=false', '--log-level=error', '--color=false'],
+			{ input: `module.exports = { ${entries} };`, cwd: dirname(manifest), encoding: 'utf8', maxBuffer: Infinity },
+		);
+		if (status === 0) return `'use strict';${stdout}`;
+		throw new Error(
+			`Cannot load the libraries of ${dirname(manifest)}. Install it again.\n${error?.message ?? stderr}`,
+		);
+	});
+}
+
+function instantiate(run: Body): Libraries {
+	const module = { exports: {} as Record<string, () => unknown> };
+	shareState();
+	run(module, load);
+	// All are evaluated now, since the test may fake what they need for it.
+	const evaluate = (): [string, unknown][] =>
+		Object.entries(packages).map(([key, name]) => [key, module.exports[name]?.()]);
+	return Object.fromEntries(withNodeGlobals(evaluate)) as never;
+}
+
+/** Left to itself, an older library fixes these to the global object, where a worker could not remove them. */
+function shareState(): void {
+	const states = new WeakMap();
+	const jest = {
+		get state(): unknown {
+			return states.get(Reflect.get(globalThis, Symbol.for('expect-global')));
+		},
+		matchers: Object.create(null),
+		customEqualityTesters: [],
+	};
+	const shared = { 'matchers-object': states, '$$jest-matchers-object': jest, 'asymmetric-matchers-object': {} };
+	for (const [key, value] of Object.entries(shared)) {
+		Object.defineProperty(globalThis, Symbol.for(key), { value, configurable: true });
+	}
+}

@@ -1,0 +1,60 @@
+import console from 'node:console';
+import { settings } from '../../../context/settings.ts';
+import { state } from './state.ts';
+import { currentTask } from './tasks.ts';
+
+const { defineProperty, getOwnPropertyDescriptor } = Reflect;
+const { stdout, stderr } = process;
+/** Under Vitest, a spy on `process.stdout.write` does not hear the console. */
+const writers = { _stdout: stdout.write.bind(stdout), _stderr: stderr.write.bind(stderr) };
+
+/** Sets up the process as a worker of Vitest's is. Returns what undoes the part that the harness must not meet. */
+export function enterProcess(): () => void {
+	const { env, exit } = process;
+	const isProduction = (env.NODE_ENV ?? 'test') === 'production';
+	const defaults = {
+		NODE_ENV: 'test',
+		TEST: 'true',
+		VITEST: 'true',
+		VITEST_MODE: 'RUN',
+		VITEST_POOL_ID: env.TESTER_THREAD ?? '1',
+		VITEST_WORKER_ID: env.TESTER_THREAD ?? '1',
+		MODE: 'test',
+		BASE_URL: '/',
+		DEV: isProduction ? '' : '1',
+		PROD: isProduction ? '1' : '',
+		SSR: (settings.environment?.name ?? 'node') === 'node' ? '1' : '',
+	};
+	for (const [name, value] of Object.entries(defaults)) env[name] ??= value;
+	// A module that runs its program when it is Node's entry must not take itself for that.
+	process.argv[1] = import.meta.filename;
+	// Packages tell by this that they run under Vitest.
+	const worker = {
+		filepath: settings.file,
+		config: { ...state.config, root: state.root },
+		environment: { name: settings.environment?.name ?? 'node' },
+		providedContext: state.provided,
+		get current(): unknown {
+			return currentTask();
+		},
+	};
+	Object.defineProperty(globalThis, '__vitest_worker__', { value: worker, configurable: true, writable: true });
+	process.exit = (code = process.exitCode ?? 0) => {
+		throw new Error(`process.exit unexpectedly called with "${code}"`);
+	};
+	// Their setters would count as reaching for the streams, and cost each file the wider audit.
+	const originals = Object.entries(writers).map(([key, write]) => {
+		const original = getOwnPropertyDescriptor(console, key) ?? {};
+		defineProperty(console, key, { value: streamOf(write), writable: true });
+		return [key, original] as const;
+	});
+	return () => {
+		process.exit = exit;
+		for (const [key, original] of originals) defineProperty(console, key, original);
+	};
+}
+
+function streamOf(write: NodeJS.WriteStream['write']): object {
+	const ignore = (): void => {};
+	return { write, listenerCount: () => 1, once: ignore, removeListener: ignore };
+}

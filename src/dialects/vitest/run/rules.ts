@@ -1,0 +1,142 @@
+// How Vitest runs the tree.
+import { setTimeout } from '../../../base/natives.ts';
+import { settings } from '../../../context/settings.ts';
+import {
+	type Context,
+	type Dialect,
+	failFile,
+	fullName,
+	type Group,
+	groupsAround,
+	hasMode,
+	isGroup,
+	type Node,
+	root,
+	type Test,
+	testsIn,
+} from '../../../harness/api/front-end.ts';
+import { TestContext } from './declare/context.ts';
+import { parseTagsFilter } from './declare/tags.ts';
+import { checkCounts, globalExpect, noAssertions } from './expect/expect.ts';
+import { explain } from './expect/failures.ts';
+import { snapshots } from './expect/snapshots.ts';
+import { state } from './state.ts';
+import { suiteOf, taskOf } from './tasks.ts';
+import { realNow } from './vi/clock.ts';
+import { resetAsConfigured } from './vi/resets.ts';
+
+const onlyForbidden = 'is marked with only, which hides the other tests from CI. Remove it, or set allowOnly.';
+
+export function createRules(): Partial<Dialect> {
+	const { testNamePattern, tagsFilter = [] } = state.config;
+	const pattern = testNamePattern && new RegExp(testNamePattern.source, testNamePattern.flags.replace(/[gy]/g, ''));
+	const tagFilters = tagsFilter.map(parseTagsFilter);
+	const focused = new Map<Node, boolean>();
+	const holdsOnly = (node: Node): boolean => {
+		if (!focused.has(node)) focused.set(node, isGroup(node) && node.children.some(isFocused));
+		return focused.get(node) as boolean;
+	};
+	const isFocused = (node: Node): boolean => node.mode === 'only' || holdsOnly(node);
+	return {
+		hookOrder: state.config.sequence.hooks ?? 'stack',
+		maxConcurrency: state.config.maxConcurrency,
+		haltingHooks: ['setUp', 'setUpAll', 'tearDown', 'tearDownAll'],
+		cleanUps: true,
+		failedSetUpAll: 'skip',
+		forbidsOnly: false,
+		hookTimeout: () => state.config.hookTimeout,
+		arrange: (children, group) => (suiteOf(group).shuffle ? shuffled(children) : [...children]),
+		reasonToSkip(test) {
+			if (pattern && !pattern.test(fullName(test, state.version < 5 ? ' ' : ' > '))) return 'its name does not match';
+			if (!tagFilters.every((accepts) => accepts(taskOf(test).tags))) return 'its tags do not match';
+			if (!holdsOnly(root) || hasMode(test, 'todo')) return undefined;
+			if (groupsAround(test).some(isForbidden)) return `its group ${onlyForbidden}`;
+			// Since Vitest 4.1, an inner `only` narrows an outer one.
+			const isPassedOver = (node: Node): boolean => !!node.parent && holdsOnly(node.parent) && !isFocused(node);
+			const isOut = state.version < 4.01 ? !hasMode(test, 'only') : [...groupsAround(test), test].some(isPassedOver);
+			return isOut ? 'another test is marked with only' : undefined;
+		},
+		beforeTry,
+		afterBody(attempt) {
+			checkCounts(TestContext.of(attempt).expect ?? globalExpect);
+			taskOf(attempt.test).hold();
+		},
+		afterTry,
+		retries,
+		afterTest: (test) => taskOf(test).end(),
+		timedOut(attempt, { name = 'Test' }, limit) {
+			if (attempt.test) TestContext.of(attempt).abort(new Error(`${name} timed out in ${limit}ms.`));
+			return undefined;
+		},
+		stray(thrown, _, { handled, isRejection }) {
+			if (handled || state.config.dangerouslyIgnoreUnhandledErrors) return;
+			failFile(thrown, isRejection ? 'A promise was rejected, and nothing handled it.' : 'Nothing caught this error.');
+		},
+		explain,
+	};
+}
+
+/** Fails the file for each group that Vitest would refuse. */
+export function checkGroups(group: Group = root): void {
+	if (group.mode === 'skip' || group.mode === 'todo') return;
+	const isEmpty = !testsIn(group).length && !state.config.passWithNoTests;
+	const isSkipped = group.children.length && group.children.every(({ mode }) => mode === 'skip' || mode === 'todo');
+	if (isForbidden(group)) failFile(new Error(`'${group.title}' ${onlyForbidden}`));
+	else if (isEmpty && !isSkipped) {
+		failFile(new Error(`No test found in ${group === root ? 'this file' : `suite ${group.title}`}.`));
+	} else for (const child of group.children) if (isGroup(child)) checkGroups(child);
+}
+
+function isForbidden(node: Node): boolean {
+	return node.mode === 'only' && !state.config.allowOnly;
+}
+
+function beforeTry(attempt: Context): void {
+	const test = attempt.test as Test;
+	const { id, fullTestName, fails } = taskOf(test);
+	const context = TestContext.of(attempt);
+	if (isForbidden(test)) {
+		if (fails) test.options.fails = false;
+		throw new Error(`This test ${onlyForbidden}`);
+	}
+	context.outerFixtures = context.lifetime.tearDowns.length;
+	resetAsConfigured();
+	if (attempt.retries || attempt.repeats) snapshots?.client.clearTest(settings.file, id);
+	const snapshotState = snapshots?.client.getSnapshotState(settings.file);
+	Object.assign(globalExpect.getState(), noAssertions, { currentTestName: fullTestName, snapshotState });
+	context.expect?.setState(noAssertions);
+}
+
+async function afterTry(attempt: Context): Promise<void> {
+	const task = taskOf(attempt.test);
+	const context = TestContext.of(attempt);
+	const { lifetime, outerFixtures } = context;
+	if (lifetime.tearDowns.length > outerFixtures) {
+		const run = (): Promise<void> => lifetime.end(outerFixtures, (error) => attempt.fail(error));
+		await attempt.step({ name: 'A fixture', timeout: 0, run });
+	}
+	if (task.onFinished) await context.notify(attempt, 'onFinished');
+	if (task.onFailed && attempt.failed) await context.notify(attempt, 'onFailed');
+	task.onFinished = task.onFailed = task.promises = undefined;
+}
+
+async function retries({ test, retries, errors }: Context): Promise<boolean> {
+	const { retry = 0, fails } = taskOf(test);
+	const { count = 0, delay = 0, condition = undefined } = typeof retry === 'number' ? { count: retry } : retry;
+	if (retries >= count || (fails && state.version >= 5)) return false;
+	const error = errors.at(-1) as Error | undefined;
+	const matches = ({ source, flags }: { source: string; flags: string }): boolean =>
+		new RegExp(source, flags).test(error?.message ?? '');
+	if (condition && !(typeof condition === 'function' ? condition(error) : matches(condition))) return false;
+	if (delay > 0) await new Promise((resolve) => setTimeout(resolve, delay));
+	return true;
+}
+
+/** The same seed gives the same order. */
+function shuffled(nodes: readonly Node[]): Node[] {
+	state.config.sequence.seed ??= realNow();
+	let { seed } = state.config.sequence;
+	const draw = (): number => (Math.sin(seed++) * 1e4) % 1;
+	const ranks = new Map(nodes.map((node) => [node, draw()]));
+	return nodes.toSorted((left, right) => (ranks.get(left) ?? 0) - (ranks.get(right) ?? 0));
+}

@@ -1,0 +1,163 @@
+// The objects by which Vitest shows tests and suites to their own code, and to its libraries.
+import { relative } from 'node:path';
+import { forEachFile } from '../../../base/per-file.ts';
+import { settings } from '../../../context/settings.ts';
+import {
+	type Context,
+	currentContext,
+	type Group,
+	type Mode,
+	root,
+	type Test,
+} from '../../../harness/api/front-end.ts';
+import type { Retry } from '../settings.ts';
+import { state } from './state.ts';
+
+export type Callback = (...values: unknown[]) => unknown;
+
+export interface TaskOptions extends Partial<Record<Flag, boolean>> {
+	timeout?: number;
+	retry?: Retry | { count?: number; delay?: number; condition?: RegExp | Callback };
+	repeats?: number;
+	tags?: string | string[];
+	meta?: object;
+}
+
+export type Flag = 'skip' | 'only' | 'todo' | 'concurrent' | 'sequential' | 'shuffle' | 'fails' | 'each';
+
+abstract class Task {
+	readonly id: string;
+	readonly name: string;
+	/** Is absent at the top of the file. */
+	readonly suite: SuiteTask | undefined;
+	readonly file: SuiteTask;
+	readonly fullTestName: string;
+	readonly meta: object;
+	readonly tags: string[];
+	readonly concurrent: boolean | undefined;
+	readonly shuffle: boolean | undefined;
+	readonly each: boolean | undefined;
+	mode: Mode;
+
+	constructor(name: string, mode: Mode, options: TaskOptions, parent: SuiteTask | undefined) {
+		this.id = parent ? `${parent.id}_${parent.tasks.length}` : 'file';
+		this.name = name;
+		this.mode = mode;
+		this.file = parent?.file ?? (this as Task as SuiteTask);
+		this.suite = parent === this.file ? undefined : parent;
+		this.fullTestName = this.suite ? `${this.suite.fullTestName} > ${name}` : name;
+		this.meta = Object.assign(Object.create(null), this.suite?.meta, options.meta);
+		this.tags = tagsOf(options, parent);
+		this.concurrent = options.concurrent;
+		this.shuffle = options.shuffle;
+		this.each = options.each;
+		parent?.tasks.push(this);
+	}
+
+	get fullName(): string {
+		return this.file === (this as Task) ? this.name : `${this.file.name} > ${this.fullTestName}`;
+	}
+}
+
+export class SuiteTask extends Task {
+	readonly type = 'suite';
+	readonly tasks: Task[] = [];
+	/** The callbacks of its hooks, by names such as `beforeEach`. */
+	readonly hooks: Record<string, Callback[]> = {};
+	/** What it hands down. */
+	readonly options: TaskOptions;
+	/** Only the file has these. */
+	declare filepath?: string;
+	declare projectName?: string;
+
+	constructor(name: string, mode: Mode, options: TaskOptions, parent?: SuiteTask) {
+		super(name, mode, options, parent);
+		this.options = options;
+	}
+}
+
+export class TestTask extends Task {
+	readonly type = 'test';
+	readonly annotations: object[] = [];
+	readonly artifacts: object[] = [];
+	readonly timeout: number;
+	readonly retry: TaskOptions['retry'];
+	readonly repeats: number | undefined;
+	readonly fails: boolean | undefined;
+	/** The assertions that are still running. Vitest's matchers add to these two. */
+	promises: Promise<unknown>[] | undefined;
+	onFinished: Callback[] | undefined;
+	onFailed: Callback[] | undefined;
+	declare context: Record<string, unknown>;
+	#attempt: Context | undefined;
+	#hasHeld = false;
+
+	constructor(name: string, mode: Mode, options: TaskOptions, parent: SuiteTask) {
+		super(name, mode, options, parent);
+		this.timeout = options.timeout ?? state.config.testTimeout;
+		this.retry = options.retry ?? state.config.retry;
+		this.repeats = options.repeats ?? state.config.repeats;
+		this.fails = options.fails;
+	}
+
+	/** The latest try. */
+	get attempt(): Context | undefined {
+		return this.#attempt;
+	}
+
+	get result(): object | undefined {
+		if (!this.#attempt) return undefined;
+		const { failed, errors, skipReason, retries, repeats, test } = this.#attempt;
+		const state = skipReason !== undefined ? 'skip' : failed ? 'fail' : this.#hasHeld ? 'pass' : 'run';
+		return {
+			state,
+			errors: errors.length ? [...errors] : undefined,
+			retryCount: retries,
+			repeatCount: repeats,
+			duration: test?.result?.duration,
+		};
+	}
+
+	begin(attempt: Context): void {
+		this.#attempt = attempt;
+		this.#hasHeld = false;
+		latest = this;
+	}
+
+	hold(): void {
+		this.#hasHeld = true;
+	}
+
+	end(): void {
+		latest = undefined;
+	}
+}
+
+let latest: TestTask | undefined;
+forEachFile(() => {
+	latest = undefined;
+});
+
+/** Among concurrent tests, Vitest takes the one that began last, and stored snapshots bear its name. */
+export function currentTask(): TestTask | undefined {
+	return latest ?? (currentContext().test?.data as TestTask | undefined);
+}
+
+export function createFileTask(tags: string[]): void {
+	const { shuffle } = state.config.sequence;
+	const options = { tags, shuffle: typeof shuffle === 'object' ? shuffle.tests : shuffle };
+	const file = new SuiteTask(relative(state.root, settings.file).replaceAll('\\', '/'), 'run', options);
+	root.data = Object.assign(file, { filepath: settings.file, projectName: state.config.name });
+}
+
+export function taskOf(test: Test | undefined): TestTask {
+	return test?.data as TestTask;
+}
+
+export function suiteOf(group: Group): SuiteTask {
+	return group.data as SuiteTask;
+}
+
+export function tagsOf({ tags }: TaskOptions, parent: SuiteTask | undefined): string[] {
+	return tags ? [...new Set([parent?.tags ?? [], tags].flat())] : (parent?.tags ?? []);
+}

@@ -1,0 +1,26 @@
+import { readBytes } from '../../../../base/fs/raw.ts';
+import { displayPath } from '../../../../base/fs/read-text.ts';
+import type { ViteSettings } from '../../settings.ts';
+
+/** Returns what importing a picture or the like gives. Snapshots hold these, so they are Vite's to the letter. */
+export function assetUrl(
+	path: string,
+	query: string,
+	root: string,
+	{ publicDir, inlineLimit = 4096 }: ViteSettings,
+): string {
+	const bytes = path.endsWith('.svg') && !/[?&]no-inline\b/.test(query) ? readBytes(path) : undefined;
+	if (bytes && (bytes.length < inlineLimit || /[?&]inline\b/.test(query))) return dataUrl(bytes);
+	const names = [publicDir ?? root, root].map((directory) => displayPath(path, directory));
+	const name = names.find((each) => !each.startsWith('../'));
+	return name === undefined ? `/@fs${path}` : `/${name}`;
+}
+
+/** Text whose spaces or quotes count cannot be squeezed. */
+function dataUrl(svg: Buffer): string {
+	const text = svg.toString();
+	if (/<text|<foreignObject|"[^"']*'[^"]*"|'[^'"]*"[^']*'/.test(text))
+		return `data:image/svg+xml;base64,${svg.toString('base64')}`;
+	const squeezed = text.trim().replace(/>\s+</g, '><').replace(/\s+/g, ' ').replaceAll('"', "'");
+	return `data:image/svg+xml,${squeezed.replace(/[%#<> ]/g, (character) => encodeURIComponent(character).toLowerCase())}`;
+}

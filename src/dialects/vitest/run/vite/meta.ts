@@ -1,0 +1,109 @@
+// `import.meta` and `define`, as Vitest provides them.
+import { dirname, isAbsolute, join, posix, relative } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { bundlePath, load } from '../../../../base/lazy.ts';
+import { asOwnWork } from '../../../../base/own-work.ts';
+import { forEachFile } from '../../../../base/per-file.ts';
+import type { Namespace } from '../../../../modules/runner/namespace.ts';
+
+interface GlobOptions {
+	eager?: boolean;
+	import?: string;
+	query?: string | Record<string, unknown>;
+	as?: string;
+	base?: string;
+	exhaustive?: boolean;
+}
+
+export interface MetaSource {
+	root: string;
+	/** Applies the aliases to a specifier. */
+	unalias(specifier: string): string;
+	resolve(specifier: string): string;
+	import(specifier: string): Promise<Namespace>;
+}
+
+const switches = new Set(['DEV', 'PROD', 'SSR']);
+let env: object | undefined;
+let definedOnMeta: Record<string, unknown>;
+forEachFile(() => {
+	env = undefined;
+	definedOnMeta = {};
+});
+
+/** `import.meta.env` is a view of `process.env`, in which three variables are booleans. */
+export function metaEnv(): Record<string, unknown> {
+	env ??= new Proxy(process.env, {
+		get: (_, key) => (typeof key !== 'string' ? undefined : switches.has(key) ? !!process.env[key] : process.env[key]),
+		set: (_, key: string, value) => Reflect.set(process.env, key, switches.has(key) ? (value ? '1' : '') : value),
+	});
+	return env as Record<string, unknown>;
+}
+
+/** Vitest does not replace the names in the code. It assigns them, so that a test can still stub them. */
+export function applyDefines(defines: Record<string, string>): void {
+	for (const [name, code] of Object.entries(defines)) {
+		const value = (): unknown => new Function(`return (${code})`)();
+		const variable = /^(?:import\.meta|process)\.env\.(.*)/.exec(name)?.[1];
+		if (variable) metaEnv()[variable] = value();
+		else if (/^import\.meta\.(?!vitest$|env$)/.test(name)) assign(definedOnMeta, name.split('.').slice(2), value());
+		else if (!/^(import\.meta\.|(process|process\.env|global)$)/.test(name))
+			assign(globalThis, name.split('.'), value());
+	}
+}
+
+export function createMeta(path: string, source: MetaSource): Record<string, unknown> {
+	return {
+		url: isAbsolute(path) ? pathToFileURL(path).href : path,
+		filename: path,
+		dirname: dirname(path),
+		env: metaEnv(),
+		resolve: source.resolve,
+		glob: (patterns: string | string[], options: GlobOptions = {}) => glob([patterns].flat(), options, path, source),
+		...definedOnMeta,
+	};
+}
+
+function assign(target: object, [key = '', ...rest]: string[], value: unknown): void {
+	const holder = target as Record<string, unknown>;
+	holder[key] = rest.length ? (holder[key] ?? {}) : value;
+	if (rest.length) assign(holder[key] as object, rest, value);
+}
+
+/** An eager one gives a promise, which the compiled module awaits at its top. */
+function glob(patterns: string[], options: GlobOptions, importer: string, source: MetaSource): unknown {
+	const { root } = source;
+	const { base, exhaustive, eager } = options;
+	const start = base ? join(base.startsWith('/') ? root : dirname(importer), base) : dirname(importer);
+	const library = asOwnWork(() => load<typeof import('fast-glob')>(bundlePath('fast-glob')));
+	const absolute = (pattern: string): string => {
+		if (pattern.startsWith('!')) return `!${absolute(pattern.slice(1))}`;
+		if (!/^[./]/.test(pattern)) return source.unalias(pattern);
+		return posix.join(library.convertPathToPattern(pattern.startsWith('/') ? root : start), pattern);
+	};
+	const ignore = exhaustive ? [] : ['**/node_modules/**'];
+	const files = library.sync(patterns.map(absolute), { cwd: root, absolute: true, dot: exhaustive, ignore }).sort();
+	const isRelative = base !== undefined || patterns.every((pattern) => /^[.!]/.test(pattern));
+	const keyOf = (file: string): string => {
+		const path = relative(isRelative ? start : root, file).replaceAll('\\', '/');
+		return path.startsWith('../') ? path : `${isRelative ? '.' : ''}/${path}`;
+	};
+	const { query = options.as ?? '', import: name = options.as && 'default' } = options;
+	const search = typeof query === 'string' ? query : String(new URLSearchParams(query as Record<string, string>));
+	const loaders = files
+		.filter((file) => file !== importer)
+		.map((file): [string, () => Promise<unknown>] => [
+			keyOf(file),
+			async () => {
+				const namespace = await source.import(file + search.replace(/^\??(?=.)/, '?'));
+				return name && name !== '*' ? namespace[name] : namespace;
+			},
+		]);
+	return eager ? loadAll(loaders) : Object.fromEntries(loaders);
+}
+
+async function loadAll(loaders: [string, () => Promise<unknown>][]): Promise<Record<string, unknown>> {
+	const loaded: Record<string, unknown> = {};
+	for (const [key, loadOne] of loaders) loaded[key] = await loadOne();
+	return loaded;
+}

@@ -1,0 +1,238 @@
+// The modules of one test file under Vitest: the project's own run here, with its mocks, and packages run in Node.
+import { createRequire } from 'node:module';
+import { dirname, isAbsolute, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { nextTurn } from '../../../../base/natives.ts';
+import { settings } from '../../../../context/settings.ts';
+import { ensureLoader } from '../../../../loader/api.ts';
+import { nearestManifest } from '../../../../loader/resolve/manifest.ts';
+import { Instance } from '../../../../modules/runner/instance.ts';
+import {
+	commonjsModule,
+	defineExport,
+	exportAll,
+	guardMissing,
+	type Namespace,
+	withInterop,
+} from '../../../../modules/runner/namespace.ts';
+import { Keeper } from '../../../shared/run/kept.ts';
+import type { ViteSettings } from '../../settings.ts';
+import { createClient, createHotContext } from './client.ts';
+import { splitId } from './ids.ts';
+import { findManualMock } from './manual-mocks.ts';
+import { applyDefines, createMeta } from './meta.ts';
+import { Plugins } from './plugins.ts';
+import { Resolver } from './resolver.ts';
+import { Sources } from './sources.ts';
+
+export type Factory = (importOriginal: () => Promise<Namespace>) => unknown;
+
+export interface Provided {
+	/** The exports of the modules that we stand in for, such as `vitest`. */
+	api: Record<string, object>;
+	/** Fills `into` with a mock of each export. With `spy`, they keep what they do. */
+	automock(original: Namespace, into: Namespace, spy: boolean): void;
+}
+
+interface Mock {
+	specifier: string;
+	importer: string;
+	how: Factory | { spy?: boolean } | undefined;
+	instance?: Instance;
+}
+
+export class ViteModules {
+	readonly #vite: ViteSettings;
+	readonly #provided: Provided;
+	readonly #root = settings.root ?? process.cwd();
+	readonly #keeper: Keeper;
+	readonly #resolver: Resolver;
+	readonly #sources: Sources;
+	readonly #instances = new Map<string, Instance>();
+	readonly #mocks = new Map<string, Mock>();
+	readonly #pending = new Set<Promise<unknown>>();
+	readonly #client = createClient();
+	#hasOffered = false;
+
+	constructor(vite: ViteSettings, provided: Provided) {
+		this.#vite = vite;
+		this.#provided = provided;
+		this.#keeper = new Keeper(JSON.stringify([this.#root, vite, ensureLoader().bypass, settings.environment?.name]));
+		const plugins = vite.plugins && new Plugins(vite.plugins, this.#root);
+		this.#resolver = new Resolver(vite, this.#root, this.#keeper, plugins);
+		this.#sources = new Sources(vite, this.#root, this.#keeper, plugins);
+		if (vite.define) applyDefines(vite.define);
+	}
+
+	/** Runs a test or set-up file, named by its path or as a package. */
+	async importFile(specifier: string): Promise<Namespace> {
+		const id = this.#idOf(specifier, join(this.#root, 'package.json'), true);
+		return this.#actual(id, [], false);
+	}
+
+	mock(specifier: string, importer: string, how?: Mock['how']): void {
+		this.#mocks.set(this.#idOf(specifier, importer), { specifier, importer, how });
+	}
+
+	unmock(specifier: string, importer: string): void {
+		this.#mocks.delete(this.#idOf(specifier, importer));
+	}
+
+	async importActual(specifier: string, importer: string): Promise<Namespace> {
+		return (
+			(this.#provided.api[specifier] as Namespace) ??
+			this.#actual(this.#idOf(specifier, importer, true), this.#waiters(importer))
+		);
+	}
+
+	async importMock(specifier: string, importer: string): Promise<Namespace> {
+		const id = this.#idOf(specifier, importer);
+		return this.#mocked(id, this.#mocks.get(id) ?? { specifier, importer, how: undefined }, this.#waiters(importer));
+	}
+
+	/** Has the project's modules run anew at their next import. Mocks stay as they are. */
+	reset(): void {
+		this.#instances.clear();
+	}
+
+	/** Waits for every `import()`, and for those that they start. */
+	async settled(): Promise<void> {
+		do {
+			await Promise.allSettled(this.#pending);
+			await nextTurn();
+		} while (this.#pending.size);
+	}
+
+	/** What cannot be resolved can still be mocked, under the name that was given. */
+	#idOf(specifier: string, importer: string, mustExist = false): string {
+		const id = this.#resolver.resolve(specifier, importer);
+		if (id === undefined && mustExist) throw notFound(specifier, importer);
+		return id ?? (specifier.startsWith('.') ? join(dirname(importer), specifier) : this.#resolver.unalias(specifier));
+	}
+
+	#import(specifier: string, importer: string, waiters: Instance[]): Namespace | Promise<Namespace> {
+		const own = specifier === '/@vite/client' ? this.#client : this.#provided.api[specifier];
+		if (own) return own as Namespace;
+		const mock = this.#mocks.size ? this.#mocks.get(this.#idOf(specifier, importer)) : undefined;
+		const id = this.#idOf(specifier, importer, !mock);
+		return mock ? this.#mocked(id, mock, waiters) : this.#actual(id, waiters);
+	}
+
+	/** A factory that is running may be what imports, since its code lies in the file that made the mock. */
+	#waiters(importer: string): Instance[] {
+		const factories = [...this.#mocks.values()].filter((mock) => mock.importer === importer && mock.instance?.isBusy);
+		return [this.#instances.get(importer), ...factories.map(({ instance }) => instance)].filter((item) => !!item);
+	}
+
+	#actual(id: string, waiters: Instance[], isExternal?: false): Namespace | Promise<Namespace> {
+		const known = this.#instances.get(id);
+		if (known) return known.awaitedBy(waiters);
+		const instance = new Instance();
+		this.#instances.set(id, instance);
+		const isForNode = isExternal ?? this.#keeper.fact(`external ${id}`, () => this.#resolver.isExternal(id));
+		return instance.start(waiters, () => (isForNode ? this.#runInNode(id) : this.#run(id, instance)));
+	}
+
+	#mocked(id: string, mock: Mock, waiters: Instance[]): Namespace | Promise<Namespace> {
+		// What a mock is made from gets the original.
+		if (mock.instance?.waitsForAny(waiters)) return this.#actual(id, waiters);
+		if (mock.instance) return mock.instance.awaitedBy(waiters);
+		const instance = new Instance();
+		mock.instance = instance;
+		const original = async (): Promise<Namespace> =>
+			this.#actual(this.#idOf(mock.specifier, mock.importer, true), [instance]);
+		return instance.start(waiters, async () => {
+			const { how, specifier } = mock;
+			if (typeof how === 'function') return guardMissing(await callFactory(how, original, specifier), specifier);
+			const manual = !how?.spy && findManualMock(this.#root, id, specifier, this.#resolver.isInPackage(id));
+			if (manual) return this.#actual(manual, [instance]);
+			this.#provided.automock(await original(), instance.namespace, how?.spy === true);
+			return undefined;
+		});
+	}
+
+	async #runInNode(id: string): Promise<Namespace> {
+		if (!id.startsWith('node:')) this.#offerApi();
+		const loaded = await importModule(isAbsolute(id) ? pathToFileURL(id).href : id);
+		return this.#vite.interopDefault === false || id.endsWith('.mjs') ? loaded : withInterop(loaded);
+	}
+
+	/** A package of matchers imports `vitest` through Node, and must get ours. */
+	#offerApi(): void {
+		if (this.#hasOffered) return;
+		this.#hasOffered = true;
+		const loader = ensureLoader();
+		// The files of one package find the same packages, so they share these resolutions.
+		const importer = join(nearestManifest(dirname(settings.file))?.directory ?? dirname(settings.file), 'package.json');
+		for (const [name, exports] of Object.entries(this.#provided.api)) {
+			if (this.#resolver.resolve(name, importer)) loader.substitute(loader.resolve(name, importer), exports);
+		}
+	}
+
+	async #run(id: string, instance: Instance): Promise<undefined> {
+		const { namespace } = instance;
+		const [path] = splitId(id);
+		const waiters = [instance];
+		const importDynamically = (specifier: unknown): Promise<Namespace> =>
+			this.#track((async () => this.#import(String(specifier), id, [instance, ...this.#waiters(id)]))());
+		let meta: object | undefined;
+		const makeMeta = (): object => this.#metaOf(path, importDynamically);
+		const context = {
+			import: (specifier: string): unknown => this.#import(specifier, id, waiters),
+			importDynamically,
+			export: (name: string, get: () => unknown): void => defineExport(namespace, name, get),
+			exportAll: (source: unknown): void => exportAll(namespace, source),
+			get meta(): object {
+				meta ??= makeMeta();
+				return meta;
+			},
+		};
+		const module = commonjsModule(namespace);
+		const code = this.#sources.functionOf(id);
+		const require = code.mayRequire && createRequire(isAbsolute(path) ? path : settings.file);
+		await code.call(undefined, context, path, dirname(path), module, module.exports, require);
+	}
+
+	#metaOf(path: string, importDynamically: (specifier: string) => Promise<Namespace>): object {
+		const meta = createMeta(path, {
+			root: this.#root,
+			unalias: (specifier) => this.#resolver.unalias(specifier),
+			import: importDynamically,
+			resolve: (specifier) => {
+				const id = this.#idOf(specifier, path, !specifier.startsWith('.'));
+				return isAbsolute(id) ? pathToFileURL(id).href : id;
+			},
+		});
+		if (settings.environment) meta.hot = createHotContext();
+		// Tests that stand in a source file run only when that file is the test file.
+		return path === settings.file ? Object.assign(meta, { vitest: this.#provided.api.vitest }) : meta;
+	}
+
+	#track<Value>(promise: Promise<Value>): Promise<Value> {
+		this.#pending.add(promise);
+		return promise.finally(() => this.#pending.delete(promise));
+	}
+}
+
+async function callFactory(factory: Factory, original: () => Promise<Namespace>, specifier: string): Promise<object> {
+	let exports: unknown;
+	try {
+		exports = await factory(original);
+	} catch (cause) {
+		const hint =
+			cause instanceof ReferenceError ? ' It runs before the rest of its file: make what it uses in vi.hoisted().' : '';
+		throw new Error(`[vitest] There was an error when mocking a module: the factory for '${specifier}' threw.${hint}`, {
+			cause,
+		});
+	}
+	if (typeof exports === 'object' && exports && !Array.isArray(exports)) return exports;
+	throw new TypeError(
+		`The factory of vi.mock('${specifier}') must return an object. Put a default export under the key 'default'.`,
+	);
+}
+
+function notFound(specifier: string, importer: string): Error {
+	const kind = /^[./]/.test(specifier) ? 'module' : 'package';
+	const error = new Error(`Cannot find ${kind} '${specifier}' imported from ${importer}`);
+	return Object.assign(error, { code: 'ERR_MODULE_NOT_FOUND' });
+}
