@@ -84,6 +84,9 @@ class ImportGraph {
 		const { dialect } = this.#project;
 		if (!dialect) return this.#resolvePlainly(specifier, importer);
 		if (/^(vitest|@jest\/globals|mocha)$/.test(specifier)) return [];
+		if (dialect.resolve) {
+			return /^plain-tester(\/|$)/.test(specifier) ? [] : (dialect.resolve(specifier, importer) ?? [undefined]);
+		}
 		const name = specifier.replace(/\?.*/, '');
 		const names = [...(dialect.redirect?.(name, importer) ?? []), name];
 		const found = names.flatMap((each) => {
