@@ -7,14 +7,8 @@ import { settings } from '../../../../context/settings.ts';
 import { ensureLoader } from '../../../../loader/api.ts';
 import { nearestManifest } from '../../../../loader/resolve/manifest.ts';
 import { Instance } from '../../../../modules/runner/instance.ts';
-import {
-	commonjsModule,
-	defineExport,
-	exportAll,
-	guardMissing,
-	type Namespace,
-	withInterop,
-} from '../../../../modules/runner/namespace.ts';
+import { evaluate, ModuleRunner } from '../../../../modules/runner/module-runner.ts';
+import { guardMissing, type Namespace, withInterop } from '../../../../modules/runner/namespace.ts';
 import { Keeper } from '../../../shared/run/kept.ts';
 import type { ViteSettings } from '../../settings.ts';
 import { createClient, createHotContext } from './client.ts';
@@ -48,7 +42,7 @@ export class ViteModules {
 	readonly #keeper: Keeper;
 	readonly #resolver: Resolver;
 	readonly #sources: Sources;
-	readonly #instances = new Map<string, Instance>();
+	readonly #runner = new ModuleRunner();
 	readonly #mocks = new Map<string, Mock>();
 	readonly #pending = new Set<Promise<unknown>>();
 	readonly #client = createClient();
@@ -92,7 +86,7 @@ export class ViteModules {
 
 	/** Has the project's modules run anew at their next import. Mocks stay as they are. */
 	reset(): void {
-		this.#instances.clear();
+		this.#runner.instances.clear();
 	}
 
 	/** Waits for every `import()`, and for those that they start. */
@@ -121,16 +115,16 @@ export class ViteModules {
 	/** A factory that is running may be what imports, since its code lies in the file that made the mock. */
 	#waiters(importer: string): Instance[] {
 		const factories = [...this.#mocks.values()].filter((mock) => mock.importer === importer && mock.instance?.isBusy);
-		return [this.#instances.get(importer), ...factories.map(({ instance }) => instance)].filter((item) => !!item);
+		return [this.#runner.instances.get(importer), ...factories.map(({ instance }) => instance)].filter(
+			(item) => !!item,
+		);
 	}
 
 	#actual(id: string, waiters: Instance[], isExternal?: false): Namespace | Promise<Namespace> {
-		const known = this.#instances.get(id);
-		if (known) return known.awaitedBy(waiters);
-		const instance = new Instance();
-		this.#instances.set(id, instance);
-		const isForNode = isExternal ?? this.#keeper.fact(`external ${id}`, () => this.#resolver.isExternal(id));
-		return instance.start(waiters, () => (isForNode ? this.#runInNode(id) : this.#run(id, instance)));
+		return this.#runner.once(id, waiters, (instance) => {
+			const isForNode = isExternal ?? this.#keeper.fact(`external ${id}`, () => this.#resolver.isExternal(id));
+			return isForNode ? this.#runInNode(id) : this.#run(id, instance);
+		});
 	}
 
 	#mocked(id: string, mock: Mock, waiters: Instance[]): Namespace | Promise<Namespace> {
@@ -169,28 +163,19 @@ export class ViteModules {
 		}
 	}
 
-	async #run(id: string, instance: Instance): Promise<undefined> {
-		const { namespace } = instance;
+	#run(id: string, instance: Instance): Promise<undefined> {
 		const [path] = splitId(id);
 		const waiters = [instance];
-		const importDynamically = (specifier: unknown): Promise<Namespace> =>
-			this.#track((async () => this.#import(String(specifier), id, [instance, ...this.#waiters(id)]))());
-		let meta: object | undefined;
-		const makeMeta = (): object => this.#metaOf(path, importDynamically);
-		const context = {
-			import: (specifier: string): unknown => this.#import(specifier, id, waiters),
+		const importDynamically = (specifier: string): Promise<Namespace> =>
+			this.#track((async () => this.#import(specifier, id, [instance, ...this.#waiters(id)]))());
+		const body = this.#sources.functionOf(id);
+		return evaluate(instance, {
+			body,
+			import: (specifier) => this.#import(specifier, id, waiters),
 			importDynamically,
-			export: (name: string, get: () => unknown): void => defineExport(namespace, name, get),
-			exportAll: (source: unknown): void => exportAll(namespace, source),
-			get meta(): object {
-				meta ??= makeMeta();
-				return meta;
-			},
-		};
-		const module = commonjsModule(namespace);
-		const code = this.#sources.functionOf(id);
-		const require = code.mayRequire && createRequire(isAbsolute(path) ? path : settings.file);
-		await code.call(undefined, context, path, dirname(path), module, module.exports, require);
+			createMeta: () => this.#metaOf(path, importDynamically),
+			commonjs: { path, require: body.mayRequire && createRequire(isAbsolute(path) ? path : settings.file) },
+		});
 	}
 
 	#metaOf(path: string, importDynamically: (specifier: string) => Promise<Namespace>): object {

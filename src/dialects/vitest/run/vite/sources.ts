@@ -8,6 +8,7 @@ import { ensureLoader } from '../../../../loader/api.ts';
 import { assets } from '../../../../loader/registry/assets.ts';
 import { compile } from '../../../../loader/transform/cached.ts';
 import type { Imitation } from '../../../../loader/types.ts';
+import { mixedParameters } from '../../../../modules/runner/module-runner.ts';
 import type { Keeper } from '../../../shared/run/kept.ts';
 import { ModuleFunction } from '../../../shared/run/module-function.ts';
 import type { ViteSettings } from '../../settings.ts';
@@ -15,7 +16,6 @@ import { assetUrl } from './asset-url.ts';
 import { isStyleSheet, matches, splitId } from './ids.ts';
 import type { Plugins } from './plugins.ts';
 
-const parameters = ['__vite_ssr__', '__filename', '__dirname', 'module', 'exports', 'require'];
 const { parse, stringify } = JSON;
 
 export class Sources {
@@ -39,7 +39,7 @@ export class Sources {
 			if (made) return this.#script(query || !isAbsolute(id) ? id : path, made.code, made.map);
 			if (source === undefined) throw new Error(`Cannot find module '${id}': no plug-in loads it.`);
 			const value = this.#valueOf(path, query, source);
-			if (value !== undefined) return new ModuleFunction(path, value, parameters);
+			if (value !== undefined) return new ModuleFunction(path, value, mixedParameters);
 			const preface = /\.[jt]sx$/.test(path) && this.#vite.jsxInject;
 			return this.#script(path, preface ? `${source}\n;${preface}` : source);
 		};
@@ -52,7 +52,7 @@ export class Sources {
 		return new ModuleFunction(
 			name,
 			compile(name, withoutMark(source), { imitate, bypass: ensureLoader().bypass }),
-			parameters,
+			mixedParameters,
 		);
 	}
 
