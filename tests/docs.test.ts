@@ -5,7 +5,7 @@ import { delimiter, dirname, join, posix } from 'node:path';
 import { Assert, test } from 'plain-tester';
 import { tags } from '../src/annotations/tags.ts';
 import { packages } from './dialects/jest/support.ts';
-import { install } from './dialects/support.ts';
+import { install } from './packages/install.js';
 import { bin, createProject, root, script } from './support/project.ts';
 
 const fence = /^```(.*)\n([\s\S]*?)^```$/gm;

@@ -1,20 +1,8 @@
 // Runs a small project under the runner that it was written for, and under ours, and compares them test by test.
-import { execFile } from 'node:child_process';
-import {
-	existsSync,
-	mkdirSync,
-	mkdtempSync,
-	readdirSync,
-	readFileSync,
-	renameSync,
-	rmSync,
-	symlinkSync,
-	writeFileSync,
-} from 'node:fs';
-import { tmpdir } from 'node:os';
+import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { promisify } from 'node:util';
 import { Assert } from 'plain-tester';
+import { install } from '../packages/install.js';
 import { createProject } from '../support/project.ts';
 
 /** Vitest 5 needs Node 22, so the two Nodes of CI share the versions between them. */
@@ -46,26 +34,6 @@ const runners = {
 
 /** A failure outside the tests shows in the exit code. */
 const outsideTests = /^$|(^| > )(before|after|around)All$/;
-
-/** Returns the node_modules that holds these packages. They are fetched once for all runs on a machine. */
-export async function install(packages) {
-	const home = join(tmpdir(), 'plain-tester-packages');
-	const directory = join(home, packages.join(' ').replace(/\W+/g, '-').slice(0, 200));
-	if (!existsSync(directory)) {
-		mkdirSync(home, { recursive: true });
-		const draft = mkdtempSync(join(home, 'draft-'));
-		writeFileSync(join(draft, 'package.json'), '{}');
-		const flags = ['--no-audit', '--no-fund', '--ignore-scripts', '--prefer-offline'];
-		await promisify(execFile)('npm', ['install', ...flags, ...packages], { cwd: draft });
-		try {
-			renameSync(draft, directory);
-		} catch {
-			// Another test has installed the same meanwhile.
-			rmSync(draft, { recursive: true });
-		}
-	}
-	return join(directory, 'node_modules');
-}
 
 /** Returns a scratch project that has the packages, such as `vitest@5.1.2`, among its dependencies. */
 export async function projectWith(packages, files) {
