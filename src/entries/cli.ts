@@ -12,7 +12,7 @@ import { planJobs } from '../runner/plan/plan.ts';
 import { findRuntime } from '../runner/plan/requirements.ts';
 import { Session } from '../runner/run/session.ts';
 import { readHistory } from '../runner/select/history.ts';
-import { type Selection, selectFiles } from '../runner/select/selection.ts';
+import { finishOptions, type Selection, selectFiles } from '../runner/select/selection.ts';
 import { UsageError } from '../runner/shared/usage-error.ts';
 
 const interruptedCode = 130;
@@ -45,14 +45,14 @@ async function main(argv: string[]): Promise<number> {
 	if (command === 'merge')
 		return merge([given.paths ?? []].flat(), options, Boolean(given.coverage) || given.coverageMin !== undefined);
 	if (command === 'info') return print(describeSetting(options));
-	if (options.list) return print(await listJobs(options));
+	if (options.list) return print(await listJobs(await finishOptions(options)));
 	if (options.watch && !isWatcher) return supervise();
 
-	const session = new Session(options);
+	const session = await Session.open(options);
 	try {
 		const stop = interruptOnSignals(session);
 		if (options.watch) return await new (await import('../runner/watch/watcher.ts')).Watcher(session).run(stop);
-		const selection = options.failed || options.changed ? await select(options) : undefined;
+		const selection = options.failed || options.changed ? await select(session.options) : undefined;
 		return (await session.run({ stop, selection })).exitCode;
 	} finally {
 		await session.close();

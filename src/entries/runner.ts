@@ -14,7 +14,7 @@ export async function run(given: RunOptions = {}, { signal }: { signal?: AbortSi
 	Object.defineProperty(process, runnerKey, { value: true, configurable: true });
 	const options = await resolveOptions(given);
 	if (given.watch || options.list) throw new UsageError('"watch" and "list" work only on the command line.');
-	const session = new Session(options);
+	const session = await Session.open(options);
 	try {
 		return await session.run({ stop: signal ?? new AbortController().signal });
 	} finally {

@@ -42,10 +42,12 @@ export interface Project {
 	dialect?: DialectProject & { runner: DialectName; config: DialectConfig };
 }
 
-export interface Reading {
-	request(): Omit<DialectRequest, 'root' | 'configFile'>;
-	/** Takes what another runner's config says about the whole run. */
-	adopt(config: DialectConfig, source: string): void;
+/** What a dialect's reader is told, besides where to look. */
+type Request = Omit<DialectRequest, 'root' | 'configFile'>;
+
+interface Reading {
+	config: DialectConfig;
+	projects: Project[];
 }
 
 export class ProjectDirectory {
@@ -54,31 +56,30 @@ export class ProjectDirectory {
 	readonly choice: Detection | undefined;
 	/** The projects of the configs that have been read so far. */
 	readonly opened: Project[] = [];
-	readonly #reading: Reading;
-	readonly #dialects = new Map<DialectName, Promise<Project[]>>();
+	readonly #request: () => Request;
+	readonly #dialects = new Map<DialectName, Promise<Reading>>();
 
-	constructor(plain: Project, choice: Detection | undefined, reading: Reading) {
+	constructor(plain: Project, choice: Detection | undefined, request: () => Request) {
 		this.plain = plain;
 		this.choice = choice;
-		this.#reading = reading;
+		this.#request = request;
 	}
 
 	/** Reads the dialect's config, once. */
-	projectsOf(dialect: DialectName): Promise<Project[]> {
-		const projects = this.#dialects.get(dialect) ?? this.#read(dialect);
-		this.#dialects.set(dialect, projects);
-		return projects;
+	read(name: DialectName): Promise<Reading> {
+		const reading = this.#dialects.get(name) ?? this.#read(name);
+		this.#dialects.set(name, reading);
+		return reading;
 	}
 
-	async #read(name: DialectName): Promise<Project[]> {
+	async #read(name: DialectName): Promise<Reading> {
 		const { plain, choice } = this;
 		const { root } = plain;
 		const isChosen = name === choice?.name;
 		const configFile = isChosen ? choice.configFile : findConfig(name, root);
-		const request = this.#reading.request();
+		const request = this.#request();
 		const flags = isChosen ? request.flags : {};
 		const config = await (await loadReader(name)).read({ ...request, root, configFile, flags });
-		if (isChosen) this.#reading.adopt(config, displayPath(configFile ?? root));
 		const hasSeveral = config.projects.length > 1;
 		const projects = config.projects.map((dialect) => ({
 			...plain,
@@ -88,7 +89,7 @@ export class ProjectDirectory {
 			dialect: Object.assign(dialect, { runner: name, config }),
 		}));
 		this.opened.push(...projects);
-		return projects;
+		return { config, projects };
 	}
 }
 

@@ -10,13 +10,15 @@ import { availableCpus } from '../shared/cpus.ts';
 import type { RunOptions } from '../shared/run-options.ts';
 import { UsageError } from '../shared/usage-error.ts';
 import { findOwnConfig, readOwnConfig } from './config-file.ts';
-import { ProjectDirectory, type ProjectOptions } from './project.ts';
+import { type Project, ProjectDirectory, type ProjectOptions } from './project.ts';
 import { anchorPaths, findProjectRoots } from './projects.ts';
 import { validate } from './validate.ts';
 
 export type { RunOptions } from '../shared/run-options.ts';
 
-export interface Options extends ProjectOptions {
+export type Options = Readonly<Fields>;
+
+interface Fields extends ProjectOptions {
 	projects: string[];
 	project: string[];
 	config?: string;
@@ -54,6 +56,8 @@ export interface Options extends ProjectOptions {
 	colors?: boolean;
 	/** The file that options were read from, and what it set. */
 	configured?: { file: string; options: Layer };
+	/** What the command line or `run()` set. */
+	given: Layer;
 	/** The flags of a dialect that can change a verdict, as they were typed. */
 	dialectWords?: string[];
 	/** One for each of `projects`, or else the working directory. */
@@ -62,9 +66,9 @@ export interface Options extends ProjectOptions {
 	outside?: ProjectDirectory;
 }
 
-type Layer = Partial<Options> & { log?: string };
+type Layer = Partial<Fields> & { log?: string };
 
-export function defaultOptions(): Omit<Options, 'jobs'> {
+export function defaultOptions(): Omit<Fields, 'jobs' | 'given'> {
 	return {
 		paths: [],
 		projects: [],
@@ -103,31 +107,23 @@ export async function resolveOptions(given: RunOptions, line?: DialectLine): Pro
 	const configured = await readLayer(root, named ? undefined : own.config);
 	const base = configured?.options ?? {};
 	const { log, jobs, ...merged } = lay(defaultOptions(), base, own);
-	const options: Options = { ...merged, jobs: jobs ?? availableCpus(), configured, dialectWords: line?.carried };
+	const options: Fields = {
+		...merged,
+		jobs: jobs ?? availableCpus(),
+		configured,
+		given: own,
+		dialectWords: line?.carried,
+	};
 	if (log) options.output = [...options.output, `log:${log}`];
 	if (given.coverage === false) options.coverageMin = own.coverageMin;
 
-	const open = (plain: ProjectDirectory['plain'], choice: Detection | undefined, asked: Layer): ProjectDirectory =>
-		new ProjectDirectory(plain, choice, {
-			request: () => ({
-				flags: line?.flags ?? {},
-				timeout: asked.timeout,
-				environment: asked.environment,
-				cache: cacheDirectory(options),
-			}),
-			// With several configs, none can speak for the whole run.
-			adopt: ({ options: more = {}, thresholds }, source) => {
-				if (options.projects.length) return;
-				// A minimum of 0 only turns coverage on. Unlike ours, that runner's does not fail if there is nothing to measure.
-				const measures = more.coverageMin === 0 && given.coverage !== false;
-				if (measures) options.thresholds = thresholds ?? [];
-				const entries = Object.entries(validate(more, source)).filter(
-					([key]) => !(key in asked) && key !== 'coverageMin',
-				);
-				const isOff = (key: string): boolean => !measures && key.startsWith('coverage');
-				Object.assign(options, Object.fromEntries(entries.filter(([key]) => !isOff(key))));
-			},
-		});
+	const open = (plain: Project, choice: Detection | undefined, { timeout, environment }: Layer): ProjectDirectory =>
+		new ProjectDirectory(plain, choice, () => ({
+			flags: line?.flags ?? {},
+			timeout,
+			environment,
+			cache: cacheDirectory(options),
+		}));
 	const choice = named ?? chooseDialect(root, options.dialect);
 	const here = open({ root, options }, choice, { ...base, ...own });
 	options.directories = options.projects.length ? [] : [here];
@@ -144,7 +140,22 @@ export async function resolveOptions(given: RunOptions, line?: DialectLine): Pro
 		};
 		options.directories.push(open(plain, chooseDialect(directory, settings.dialect), Object.assign({}, ...layers)));
 	}
-	return options;
+	return Object.freeze(options);
+}
+
+/** Lays the options over what the dialect's config says about the whole run. With several configs, none can speak for it. */
+export async function withDialectOptions(options: Options): Promise<Options> {
+	const [directory] = options.directories;
+	if (options.outside || !directory?.choice) return options;
+	const { name, configFile = directory.plain.root } = directory.choice;
+	const { config } = await directory.read(name);
+	const { coverageMin, ...said }: Layer = validate(config.options ?? {}, displayPath(configFile));
+	// A minimum of 0 only turns coverage on. Unlike ours, that runner's does not fail if there is nothing to measure.
+	const measures = coverageMin === 0 && options.given.coverage?.length !== 0;
+	const asked = { ...options.configured?.options, ...options.given };
+	const taken = Object.entries(said).filter(([key]) => !(key in asked) && (measures || !key.startsWith('coverage')));
+	const thresholds = measures ? (config.thresholds ?? []) : undefined;
+	return Object.freeze({ ...options, ...Object.fromEntries(taken), thresholds });
 }
 
 export function cacheDirectory({ temp }: Options): string {

@@ -18,7 +18,6 @@ import { UsageError } from '../shared/usage-error.ts';
 import type { Job } from './job.ts';
 import { nameModuleSets } from './provider-names.ts';
 import { findRuntime, whySkipped } from './requirements.ts';
-import { expectationOf, usesNodeTest } from './source-hints.ts';
 
 // Setting one of these in a running process changes nothing.
 const readAtStart =
@@ -72,20 +71,24 @@ function asJson(value: unknown): string | undefined {
 	}
 }
 
-function readJob({ source, ...file }: TestFile): Job {
-	const annotations = readAnnotations(file.path, source);
+function readJob({ facts, ...file }: TestFile): Job {
+	const annotations = readAnnotations(file.path, facts.text);
 	const name = annotations.environment ?? file.project.options.environment ?? 'node';
 	return {
 		...file,
 		annotations,
 		environment: name === 'node' ? undefined : { name },
-		ownProcess: whyOwnProcess(annotations, source ?? ''),
-		expects: expectationOf(source ?? ''),
+		ownProcess: facts.usesNodeTest ? 'it imports node:test' : whyOwnProcess(annotations),
+		expects: facts.expects,
 	};
 }
 
 /** The other runner knows nothing of our annotations, so only those count that choose how the file is started. */
-function dialectJobs({ source, ...file }: TestFile, dialect: DialectProject, all: readonly TestFile[]): Job[] {
+function dialectJobs(
+	{ facts: { text: source }, ...file }: TestFile,
+	dialect: DialectProject,
+	all: readonly TestFile[],
+): Job[] {
 	const { path, project, label } = file;
 	const together =
 		dialect.sharing === 'one-job' ? all.filter((each) => each.project === project).map((each) => each.path) : undefined;
@@ -104,7 +107,7 @@ function dialectJobs({ source, ...file }: TestFile, dialect: DialectProject, all
 		checkDom(job.environment, path);
 		job.annotations.env = launch.env;
 		if (launch.nodeOptions?.length) job.annotations.nodeOptions = [...launch.nodeOptions, ...(nodeOptions ?? [])];
-		job.ownProcess = whyOwnProcess(job.annotations, '');
+		job.ownProcess = whyOwnProcess(job.annotations);
 	} catch (error) {
 		job.decided = { status: 'failed', reason: (error as Error).message };
 	}
@@ -121,10 +124,9 @@ function checkDom(environment: Job['environment'], path: string): void {
 	directoriesWithDom.add(key);
 }
 
-function whyOwnProcess({ isolate, nodeOptions, env }: Annotations, source: string): string | undefined {
+function whyOwnProcess({ isolate, nodeOptions, env }: Annotations): string | undefined {
 	if (isolate === 'process') return 'it has @isolate process';
 	if (nodeOptions) return 'it has @nodeOptions';
-	if (usesNodeTest(source)) return 'it imports node:test';
 	const variable = env && Object.keys(env).find((name) => readAtStart.test(name) && env[name] !== process.env[name]);
 	return variable && `Node reads ${variable} only as it starts`;
 }

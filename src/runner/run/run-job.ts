@@ -18,7 +18,7 @@ export interface RunContext {
 	options: Options;
 	pool: Pool;
 	/** The settings that all jobs of the run share. */
-	shared: Pick<JobSettings, 'cache' | 'coverage' | 'dependencies' | 'locations'>;
+	shared: Pick<JobSettings, 'cache' | 'coverage' | 'dependencies' | 'locations' | 'updateSnapshots'>;
 	/** Aborts when no more is to be started. */
 	stop: AbortSignal;
 }
@@ -133,7 +133,6 @@ function settingsOf(job: Job, { options, shared }: RunContext): JobSettings {
 		lines,
 		filter: namesJob ? undefined : filter,
 		listMethods: annotations.testCase && method === undefined,
-		updateSnapshots: options.updateSnapshots,
 		bypassFinals: own.bypassFinals || annotations.bypassFinals,
 		allowCaughtFailures: own.allowCaughtFailures || annotations.allowCaughtFailures,
 		allowNoAssertions: own.allowNoAssertions || annotations.allowNoAssertions || annotations.checksOutcome,

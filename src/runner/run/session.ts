@@ -11,12 +11,11 @@ import type { Job } from '../plan/job.ts';
 import { orderJobs, shuffleJobs } from '../plan/order.ts';
 import { planJobs } from '../plan/plan.ts';
 import { findRuntime } from '../plan/requirements.ts';
-import { usesNodeTest } from '../plan/source-hints.ts';
 import { loadReporters } from '../report/fan-out.ts';
 import { describeRestarts, summarize } from '../report/summary.ts';
 import { splitLine } from '../select/discovery.ts';
 import { readHistory, saveHistory } from '../select/history.ts';
-import { filtersOf, type Selection, selectFiles } from '../select/selection.ts';
+import { filtersOf, finishOptions, type Selection, selectFiles } from '../select/selection.ts';
 import { likelyConditions, rememberConditions } from '../spawn/conditions.ts';
 import { Pool } from '../spawn/pool.ts';
 import type { FinishedJob, RunContext } from './run-job.ts';
@@ -32,6 +31,8 @@ export interface Round {
 	onFinished?: (job: Job, finished: FinishedJob) => void;
 	/** More rounds will follow, so the setup is not torn down. */
 	keepOpen?: boolean;
+	/** Writes snapshots in this round, whatever the options say. */
+	updateSnapshots?: boolean;
 }
 
 /** How many workers are started before it is known how many files there are. */
@@ -43,29 +44,46 @@ export class Session {
 	readonly setUps = new SetUps();
 	pool: Pool;
 	/** What the pool was started with. */
-	#poolSetting = '';
-	#coverage: Coverage | undefined;
+	#poolSetting: string;
+	readonly #coverage: Coverage | undefined;
+	/** Reading the config counts toward the time of the first round. */
+	#opened: number | undefined;
 
-	constructor(options: Options) {
-		for (const { plain } of [options.outside ?? [], options.directories].flat()) checkSetup(plain);
-		this.options = options;
-		this.cache = cacheDirectory(options);
-		this.#coverage = openCoverage(options);
-		this.pool = this.#openPool();
+	/** Workers start at once, and boot while the dialect's config is read. */
+	static async open(draft: Options): Promise<Session> {
+		for (const { plain } of [draft.outside ?? [], draft.directories].flat()) checkSetup(plain);
+		const [cache, opened] = [cacheDirectory(draft), now()];
+		const [pool, setting] = [openPool(draft, cache), poolSetting(draft)];
 		// A setup may change the environment that workers inherit.
-		if (options.isolate !== 'worker' || options.inspectBrk || options.setup) return;
-		const isVitest = options.directories.some(({ choice }) => choice?.name === 'vitest');
-		this.pool.warm(workersToWarm(options), isVitest ? likelyConditions(this.cache) : []);
+		if (draft.isolate === 'worker' && !draft.inspectBrk && !draft.setup) {
+			const isVitest = draft.directories.some(({ choice }) => choice?.name === 'vitest');
+			pool.warm(workersToWarm(draft), isVitest ? likelyConditions(cache) : []);
+		}
+		try {
+			const session = new Session(await finishOptions(draft), cache, pool, setting);
+			session.#opened = opened;
+			return session;
+		} catch (error) {
+			pool.close();
+			throw error;
+		}
 	}
 
-	async run({ stop, selection, onFinished, keepOpen }: Round): Promise<Summary> {
+	private constructor(options: Options, cache: string, pool: Pool, setting: string) {
+		this.options = options;
+		this.cache = cache;
+		this.pool = pool;
+		this.#poolSetting = setting;
+		this.#coverage = openCoverage(options);
+	}
+
+	async run({ stop, selection, onFinished, keepOpen, updateSnapshots }: Round): Promise<Summary> {
 		const { options, cache } = this;
-		const start = now();
+		const start = this.#opened ?? now();
+		this.#opened = undefined;
 		const history = readHistory(cache);
 		const { files, shard } = selection ?? (await selectFiles(options, history));
 		const open = await loadReporters({ ...options, showOutput: options.showOutput ?? isOneNamedFile(options, files) });
-		// A dialect's config has been read by now, and may have asked for coverage.
-		this.#coverage ??= openCoverage(options);
 		const projects = [...new Set(files.map(({ project }) => project))];
 		const errors = await this.setUps.run(options.setup, projects);
 		const pool = this.#renewPool();
@@ -83,6 +101,7 @@ export class Session {
 			coverage: this.#coverage?.begin(cache),
 			locations: reporting.needsLocations,
 			dependencies: onFinished !== undefined,
+			updateSnapshots: updateSnapshots || options.updateSnapshots,
 		};
 		const { results, stopped }: Scheduled = await runJobs(jobs, { options, pool, shared, stop }, reporting, onFinished);
 		if (!keepOpen) errors.push(...(await this.close()));
@@ -112,20 +131,19 @@ export class Session {
 		return this.setUps.tearDown();
 	}
 
-	#openPool(): Pool {
-		const { inspectBrk, jobs, node, watch } = this.options;
-		this.#poolSetting = poolSetting(this.options);
-		return new Pool(inspectBrk ? 1 : jobs, this.cache, node && findRuntime(node).binary, watch !== undefined);
-	}
-
 	/** Workers start early, and a config or set-up that comes later may change their number or their environment. */
 	#renewPool(): Pool {
 		if (this.#poolSetting !== poolSetting(this.options)) {
 			this.pool.close();
-			this.pool = this.#openPool();
+			this.pool = openPool(this.options, this.cache);
+			this.#poolSetting = poolSetting(this.options);
 		}
 		return this.pool;
 	}
+}
+
+function openPool({ inspectBrk, jobs, node, watch }: Options, cache: string): Pool {
+	return new Pool(inspectBrk ? 1 : jobs, cache, node && findRuntime(node).binary, watch !== undefined);
 }
 
 function poolSetting({ jobs }: Options): string {
@@ -142,7 +160,7 @@ function workersToWarm({ paths, jobs, watch }: Options): number {
 /** What `node:test` prints is its report, which ours replaces. */
 function isOneNamedFile({ paths }: Options, [file, second]: Selection['files']): boolean {
 	const isNamed = paths.length > 0 && paths.every((argument) => !stat(splitLine(argument).path)?.isDirectory());
-	return isNamed && !second && !usesNodeTest(file?.source ?? '');
+	return isNamed && !second && !file?.facts.usesNodeTest;
 }
 
 function whyNoneSelected({ filter }: Options, isByLine: boolean): string {

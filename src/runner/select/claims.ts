@@ -1,43 +1,42 @@
 // Which files a run has, and under which project and dialect each of them runs.
-import { dirname } from 'node:path';
-import { readSource, realPath, stat } from '../../base/fs/files.ts';
+import { realPath, stat } from '../../base/fs/files.ts';
 import { isInside } from '../../base/fs/paths.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
 import { nearMiss } from '../../base/near-miss.ts';
-import {
-	declaresTests,
-	dialectOfSource,
-	mayNameDialect,
-	titleOf,
-	usesGlobals,
-} from '../../dialects/shared/config/detect.ts';
+import { titleOf } from '../../dialects/shared/config/detect.ts';
 import type { DialectName } from '../../dialects/shared/config/reader.ts';
 import type { Project, ProjectDirectory } from '../options/project.ts';
 import { isWanted } from '../options/projects.ts';
 import { loadReader } from '../options/readers.ts';
 import type { Options } from '../options/resolve.ts';
-import { findModule } from '../shared/find-module.ts';
 import { UsageError } from '../shared/usage-error.ts';
-import { type FoundFile, isNameFilter, nameOf, Search, splitLine } from './discovery.ts';
+import { type FoundFile, hasTestName, isNameFilter, nameOf, Search, scriptsAt, splitLine } from './discovery.ts';
+import { SourceFacts } from './source-facts.ts';
 
 export interface TestFile extends FoundFile {
 	project: Project;
 	/** The project's name, if another project has the file too. */
 	label?: string;
-	/** Its text when it was found. */
-	source?: string;
+	/** As they were when it was found. */
+	facts: SourceFacts;
+}
+
+/** Only then does a run not depend on another runner's config. */
+export function namesOnlyPlainTests(paths: readonly string[]): boolean {
+	const arePlain = (scripts: string[]): boolean =>
+		scripts.length > 0 && scripts.every((path) => new SourceFacts(path).isPlain);
+	return paths.length > 0 && paths.every((argument) => arePlain(scriptsAt(argument)));
 }
 
 /** Returns each file once for each project that runs it, in the same order on every machine. */
 export async function findTests(options: Options): Promise<TestFile[]> {
 	const { directories, paths, project: wanted } = options;
-	const sources = new Map<string, string | undefined>();
 	const ownerOf = (path: string): ProjectDirectory | undefined =>
 		directories.length === 1 && !options.outside
 			? directories[0]
 			: nearest(directories, path, ({ plain }) => plain.root);
-	const claims = directories.map((each) => new Claims(each, sources, (path) => ownerOf(path) === each));
-	const outside = options.outside && new Claims(options.outside, sources, (path) => !ownerOf(path));
+	const claims = directories.map((each) => new Claims(each, (path) => ownerOf(path) === each));
+	const outside = options.outside && new Claims(options.outside, (path) => !ownerOf(path));
 
 	for (const argument of paths) {
 		const { path } = splitLine(argument);
@@ -69,17 +68,16 @@ class Claims {
 	readonly root: string;
 	readonly #directory: ProjectDirectory;
 	readonly #search: Search;
-	readonly #sources: Map<string, string | undefined>;
+	readonly #facts = new Map<string, SourceFacts>();
 	readonly #owns: (path: string) => boolean;
 	readonly #taken = new Map<string, TestFile[]>();
 	readonly #claims = new Map<DialectName, Map<string, Project[]>>();
 	readonly #matchedNames = new Set<string>();
 
-	constructor(directory: ProjectDirectory, sources: Map<string, string | undefined>, owns: (path: string) => boolean) {
+	constructor(directory: ProjectDirectory, owns: (path: string) => boolean) {
 		this.root = directory.plain.root;
 		this.#directory = directory;
 		this.#search = new Search(directory.plain.options.exclude);
-		this.#sources = sources;
 		this.#owns = owns;
 	}
 
@@ -119,8 +117,8 @@ class Claims {
 		for (const [path, projects] of assigned) {
 			const earlier = this.#taken.get(path)?.[0];
 			const lines = line && (!earlier || earlier.lines) ? [...new Set([...(earlier?.lines ?? []), line])] : undefined;
-			const [file, source] = [nameOf(path), this.#sourceOf(path)];
-			const files = projects.map((project) => ({ path, file, lines, project, source }));
+			const [file, facts] = [nameOf(path), this.#factsOf(path)];
+			const files = projects.map((project) => ({ path, file, lines, project, facts }));
 			if (files.length) this.#taken.set(path, files);
 		}
 	}
@@ -131,82 +129,55 @@ class Claims {
 		const found = this.#search.find(argument).filter(this.#owns);
 		if (plain.options.dialect === 'none') return new Map(found.map((path) => [path, [plain]]));
 		const isFile = stat(splitLine(argument).path)?.isFile() === true;
-		const claimed = choice ? await this.#claimedAt(argument, found, choice.name, isNamed) : new Map<string, never>();
+		const needsConfig = choice && !(isNamed && namesOnlyPlainTests([argument]));
+		const claimed = needsConfig ? await this.#claimedAt(argument, choice.name, isNamed) : new Map<string, never>();
 
-		const assigned = new Map<string, Project[]>();
-		const ours = new Set(found);
-		for (const path of new Set([...found, ...claimed.keys()])) {
-			const source = this.#sourceOf(path) ?? '';
-			const said = choice || mayNameDialect(source) ? dialectOfSource(source) : undefined;
-			const dialect = said ?? choice?.name ?? 'none';
-			let projects = dialect === choice?.name ? claimed.get(path) : undefined;
+		const projectsOf = async (path: string): Promise<Project[]> => {
+			const facts = this.#factsOf(path);
+			const dialect = facts.dialect ?? choice?.name;
 			// What has no test's name and imports our library is a helper.
-			if (dialect === 'none') projects = ours.has(path) || declaresTests(source) ? [plain] : [];
-			else if (said && !projects) projects = (await this.#claimsOf(said as DialectName)).get(path);
-			if (!projects && dialect !== 'none') {
-				const mustRun = isFile || claimed.has(path) || (!claimed.size && (isNamed || !said));
-				const isDialects = said || plain.options.dialect || (usesGlobals(source) && !plain.options.import.length);
-				projects = mustRun ? [isDialects ? await this.#nearest(dialect, path) : plain] : [];
-			}
-			assigned.set(path, projects ?? []);
-		}
+			if (!dialect || facts.isPlain) return ours.has(path) || facts.declaresTests ? [plain] : [];
+			const own = dialect === choice?.name ? claimed.get(path) : undefined;
+			const projects = own ?? (facts.dialect && (await this.#claimsOf(dialect)).get(path));
+			if (projects) return projects;
+			if (!isFile && !claimed.has(path) && (claimed.size || (!isNamed && facts.dialect))) return [];
+			const isDialects = facts.dialect || plain.options.dialect || (facts.usesGlobals && !plain.options.import.length);
+			return [isDialects ? await this.#nearest(dialect, path) : plain];
+		};
+		const ours = new Set(found);
+		const assigned = new Map<string, Project[]>();
+		for (const path of new Set([...found, ...claimed.keys()])) assigned.set(path, await projectsOf(path));
 		return assigned;
 	}
 
 	/** Returns what the chosen dialect's config claims of all that the argument covers. */
-	async #claimedAt(
-		argument: string,
-		found: string[],
-		dialect: DialectName,
-		isNamed: boolean,
-	): Promise<Map<string, Project[]>> {
+	async #claimedAt(argument: string, dialect: DialectName, isNamed: boolean): Promise<Map<string, Project[]>> {
 		const { plain, choice } = this.#directory;
-		const isPlain = (path: string): boolean => dialectOfSource(this.#sourceOf(path) ?? '') === 'none';
-		const stats = stat(splitLine(argument).path);
-		if (stats?.isFile() && found.every(isPlain)) return new Map();
-		let all: Map<string, Project[]>;
-		try {
-			all = await this.#claimsOf(dialect);
-		} catch (error) {
-			// Plain tests do not depend on the other runner's config.
-			if (plain.options.dialect || !found.length || found.some((path) => this.#looksLikeDialect(path))) throw error;
-			const problem = (error as Error).message.split('\n')[0];
-			process.stderr.write(`Only plain tests run, since ${titleOf(dialect)}'s config cannot be used: ${problem}\n`);
-			return new Map();
-		}
-
+		const isFile = stat(splitLine(argument).path)?.isFile();
 		const places = isNamed ? this.#search.placesOf(argument) : undefined;
 		const covers = (path: string): boolean => !places || places.some((place) => isInside(path, place));
+		const needsNoRunner = (path: string): boolean =>
+			this.#factsOf(path).isPlain || (hasTestName(path) && this.#factsOf(path).isScript);
+		const all = await this.#claimsOf(dialect);
 		const claimed = new Map([...all].filter(([path]) => covers(path) && (!isNamed || this.#owns(path))));
-		if (isNamed && !stats?.isFile()) {
-			for (const project of await this.#directory.projectsOf(dialect)) {
-				const more = (project.dialect?.filesAt?.(argument) ?? []).map(realPath).filter((path) => !claimed.has(path));
-				if (!plain.options.dialect && !more.some((path) => this.#looksLikeDialect(path))) continue;
-				for (const path of more) claimed.set(path, [project]);
-			}
+		const { projects } = await this.#directory.read(dialect);
+		for (const project of isNamed ? projects : []) {
+			const more = (project.dialect?.filesAt?.(argument) ?? []).map(realPath).filter((path) => !claimed.has(path));
+			// What lies beside plain tests and declares nothing is their helper.
+			const areHelpers = more.some(needsNoRunner) && !more.some((path) => this.#factsOf(path).usesGlobals);
+			if (plain.options.dialect || !areHelpers) for (const path of more) claimed.set(path, [project]);
 		}
-		if (!stats?.isFile()) for (const path of claimed.keys()) if (this.#search.excludes(path)) claimed.delete(path);
+		if (!isFile) for (const path of claimed.keys()) if (this.#search.excludes(path)) claimed.delete(path);
 		// A runner that is merely installed does not take over a suite of plain scripts.
-		const isConfigured = dialect === 'mocha' && [...claimed.values()].flat().some(({ dialect }) => dialect?.configFile);
-		const isMeant = plain.options.dialect || choice?.configFile || isConfigured;
-		return isMeant || [...claimed.keys()].some((path) => this.#declares(path)) ? claimed : new Map();
-	}
-
-	/** Tells whether the file, or a helper that it imports, declares another runner's tests. */
-	#declares(path: string, mayFollow = true): boolean {
-		const source = this.#sourceOf(path) ?? '';
-		if (dialectOfSource(source) === 'none') return false;
-		if (declaresTests(source)) return true;
-		const imports = mayFollow ? [...source.matchAll(/\b(?:import|from|require)[\s(]*['"](\.[^'"]*)['"]/g)] : [];
-		const helpers = imports.flatMap(([, specifier = '']) => findModule(specifier, dirname(path)) ?? []);
-		return helpers.some((helper) => this.#declares(helper, false));
+		const isMeant = plain.options.dialect || choice?.configFile || projects.some((each) => each.dialect?.configFile);
+		return !isMeant && [...claimed.keys()].every(needsNoRunner) ? new Map() : claimed;
 	}
 
 	async #claimsOf(dialect: DialectName): Promise<Map<string, Project[]>> {
 		let claims = this.#claims.get(dialect);
 		if (claims) return claims;
 		claims = new Map();
-		for (const project of await this.#directory.projectsOf(dialect)) {
+		for (const project of (await this.#directory.read(dialect)).projects) {
 			for (const path of new Set(project.dialect?.findFiles().map(realPath))) {
 				if (this.#owns(path) || !isInside(path, this.root)) claims.set(path, [...(claims.get(path) ?? []), project]);
 			}
@@ -216,26 +187,14 @@ class Claims {
 	}
 
 	async #nearest(dialect: DialectName, path: string): Promise<Project> {
-		const projects = await this.#directory.projectsOf(dialect);
+		const { projects } = await this.#directory.read(dialect);
 		return nearest(projects, path, ({ root }) => root) ?? projects[0] ?? this.#directory.plain;
 	}
 
-	#looksLikeDialect(path: string): boolean {
-		const source = this.#sourceOf(path) ?? '';
-		const said = dialectOfSource(source);
-		return said ? said !== 'none' : usesGlobals(source);
-	}
-
-	/** The job reports a file that cannot be read. */
-	#sourceOf(path: string): string | undefined {
-		if (!this.#sources.has(path)) {
-			try {
-				this.#sources.set(path, readSource(path));
-			} catch {
-				this.#sources.set(path, undefined);
-			}
-		}
-		return this.#sources.get(path);
+	#factsOf(path: string): SourceFacts {
+		const facts = this.#facts.get(path) ?? new SourceFacts(path);
+		this.#facts.set(path, facts);
+		return facts;
 	}
 }
 

@@ -81,6 +81,18 @@ export function isScript(path: string): boolean {
 	return /\.([cm]?[jt]s|[jt]sx)$/.test(path) && !/\.d\.[cm]?ts$/.test(path);
 }
 
+export function hasTestName(path: string): boolean {
+	return testName.test(path);
+}
+
+/** Returns the scripts of any name that a file, `file:line`, directory or glob covers. */
+export function scriptsAt(argument: string): string[] {
+	const inside = (directory: string): string[] =>
+		glob('**', { cwd: directory }).map(({ path }) => join(directory, path));
+	const places = new Search([]).placesOf(argument);
+	return places.flatMap((place) => (stat(place)?.isDirectory() ? inside(place).filter(isScript) : place));
+}
+
 export function holdsTests(directory: string): boolean {
 	return scan(realPath(directory), findExclusions([])).length > 0;
 }

@@ -1,7 +1,7 @@
 // Narrows the discovered files by `--shard`, `--failed` and `--changed`.
 import type { RunInfo } from '../../../reporters/types.ts';
-import type { Options } from '../options/resolve.ts';
-import { findTests, type TestFile } from './claims.ts';
+import { type Options, withDialectOptions } from '../options/resolve.ts';
+import { findTests, namesOnlyPlainTests, type TestFile } from './claims.ts';
 import { readDurations } from './durations.ts';
 import type { History } from './history.ts';
 import { parseShard, takeShard } from './shard.ts';
@@ -11,6 +11,12 @@ export interface Selection {
 	shard?: RunInfo['shard'];
 	/** The sentence to show where `--failed` or `--changed` has left no file. */
 	whyEmpty?: string;
+}
+
+/** Returns the options that files can be selected by: with those of the dialect's config, if the run depends on that. */
+export async function finishOptions(options: Options): Promise<Options> {
+	const needsConfig = options.directories[0]?.choice && !namesOnlyPlainTests(options.paths);
+	return needsConfig ? withDialectOptions(options) : options;
 }
 
 /** The suite must not be empty, but what is left of it may be. */

@@ -96,10 +96,7 @@ export class Watcher {
 			if (!suite.owed.size) return say('No test file is failing.');
 		}
 		say(`\n${causes.length ? `${listPaths(causes)} changed. ` : ''}Running ${count(suite.owed.size, 'file')}.`);
-		const { options } = this.#session;
-		const { updateSnapshots } = options;
-		options.updateSnapshots ||= command === 'update';
-		await this.#round().finally(() => Object.assign(options, { updateSnapshots }));
+		await this.#round(command === 'update');
 	}
 
 	/** Marks the tests that are to run, and returns the changed files if there are any such tests. */
@@ -134,7 +131,7 @@ export class Watcher {
 		return found;
 	}
 
-	async #round(): Promise<void> {
+	async #round(updateSnapshots = false): Promise<void> {
 		const suite = this.#suite;
 		const { options, setUps } = this.#session;
 		const selection = suite.beginRound();
@@ -145,6 +142,7 @@ export class Watcher {
 					stop: this.#ending.signal,
 					selection,
 					keepOpen: true,
+					updateSnapshots,
 					onFinished: (job, finished) => this.#inbox.follow(suite.record(job, finished).files),
 				}),
 			);

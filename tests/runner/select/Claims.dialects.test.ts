@@ -41,9 +41,33 @@ test('a runner that is merely installed takes over only what declares its tests'
 	);
 });
 
-test('a broken config of another runner does not stop a suite of plain tests', async () => {
-	const project = createProject({ 'vitest.config.js': "throw new Error('old');", 'a.test.js': plain });
-	Assert.match('Only plain tests run%a%vitest.config.js:1: old\n%A?%OK (1 test%a%', (await project.tester([])).output);
+test('a broken config of another runner stops the run, unless only plain tests are named', async () => {
+	const project = createProject({
+		'vitest.config.js': "throw new Error('old');",
+		'plain/a.test.js': plain,
+		'mixed/b.test.js': plain,
+		'mixed/check.js': 'throw new Error();',
+	});
+	for (const args of [[], ['mixed']]) {
+		const { code, output } = await project.tester(args);
+		Assert.equal([2, 'tester: vitest.config.js:1: old\n'], [code, output]);
+	}
+	Assert.same('mixed/b.test.js plain/a.test.js', await ran(project, 'plain', 'mixed/b.test.js'));
+});
+
+test("a file that the config claims is the dialect's, whatever it borrows and however it declares its tests", async () => {
+	const project = createProject({
+		'vitest.config.js': 'export default { test: { globals: true } };',
+		'a.test.js': "import { mock } from 'node:test';\nfor (const n of [1]) test('n ' + n, () => mock.fn());",
+		'b.test.js':
+			"import { Assert } from 'plain-tester';\nit('asserts', () => Assert.same('true', process.env.VITEST));",
+		'c.test.js': "import './table.js';",
+		'table.js': "globalThis.it?.('row', () => {});",
+		'd.test.js': "import { it } from 'node:test';\nit('alone', () => { if (process.env.VITEST) throw 1; });",
+	});
+	const { stdout } = await project.tester(['-o', 'tap']);
+	const titles = ['a.test.js > n 1', 'b.test.js > asserts', 'c.test.js > row', 'd.test.js > alone'];
+	Assert.equal(titles, stdout.match(/(?<=^ok \d+ - ).*/gm).sort());
 });
 
 test('--config names the config of either runner, and the command to rerun keeps it', async () => {

@@ -1,4 +1,4 @@
-// Which other runner a directory or a file is written for. Every run asks, so this loads and evaluates nothing.
+// Which other runner a directory is written for. Every run asks, so this loads and evaluates nothing.
 import { readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { readText } from '../../../base/fs/read-text.ts';
@@ -104,48 +104,6 @@ export function readManifest(root: string): Manifest {
 export function nameOfProject(root: string): string {
 	const { name } = readManifest(root);
 	return typeof name === 'string' && name ? name : basename(root);
-}
-
-const runnerImports =
-	/^[ \t]*(?:import\s+(?!type\b)(?:[^;'"]*?\bfrom\s*)?|(?:const|let|var)\s[^;'"]*?\b(?:require|import)\(|require\()['"](vitest|@jest\/globals|plain-tester|node:test|tape)['"]/gm;
-
-/** Is quick, and false for nearly every plain test. */
-export function mayNameDialect(source: string): boolean {
-	return source.includes('vitest') || source.includes('@jest/globals');
-}
-
-/** Returns the rules that a file asks for by its imports. A dialect's file may use our assertions too. */
-export function dialectOfSource(source: string): DialectName | 'none' | undefined {
-	const code = mayNameDialect(source) ? codeOf(source) : source;
-	const names = [...code.matchAll(runnerImports)]
-		.filter(([statement]) => !/^\s*import\s*\{(\s*type\s[^,}]+,?)+\s*\}/.test(statement))
-		.map(([, name]) => name);
-	if (names.includes('vitest') && !names.includes('node:test')) return 'vitest';
-	if (names.includes('@jest/globals')) return 'jest';
-	return names.length ? 'none' : undefined;
-}
-
-/** Tells whether the file declares tests with functions that it does not get from anywhere, or gets from Mocha. */
-export function usesGlobals(source: string): boolean {
-	if (/\b(from|require)[\s(]*['"]mocha['"]/.test(codeOf(source)) && declaresTests(source)) return true;
-	const calls = codeOf(source).matchAll(/(?:^|;)[ \t]*(describe|it|test|suite|context)(\.\w+)*( ?\(|`)/gm);
-	return [...new Set([...calls].map(([, name]) => name))].some(
-		(name) => !new RegExp(`\\b(import|const|let|var|function)\\s[^;='"()]*\\b${name}\\b`).test(source),
-	);
-}
-
-/** Tells whether the file declares tests, with functions from anywhere. */
-export function declaresTests(source: string): boolean {
-	return /(^|;)[ \t]*(describe|it|test|suite|context)(\.\w+)*( ?\(|`)|(from|import|require)[\s(]*['"](vitest|@jest\/globals)['"]/m.test(
-		codeOf(source),
-	);
-}
-
-/** Drops comments and the text of templates, where a test may hold the source of another. */
-function codeOf(source: string): string {
-	const parts =
-		/\\.|\/\*[\s\S]*?\*\/|\/\/.*|'[^'\\\n]*(?:\\.[^'\\\n]*)*'|"[^"\\\n]*(?:\\.[^"\\\n]*)*"|`[^`\\]*(?:\\[\s\S][^`\\]*)*`/g;
-	return source.replace(parts, (part) => (part[0] === '`' ? '``' : part[0] === '/' ? '' : part));
 }
 
 /** Many projects build with Vite and test with something else. */
