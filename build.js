@@ -20,7 +20,7 @@ const plain = {
 	compiler: 'src/loader/transform/pipeline.ts',
 	preload: 'src/entries/preload.ts',
 	'dialect-script': 'src/entries/dialect-script.ts',
-	'vite-plugins': 'src/dialects/vitest/run/vite/plugin-thread.ts',
+	'vite-plugins': 'src/dialects/vitest/vite/plugin-thread.ts',
 	environments: 'src/host/environments/open.ts',
 	coverage: 'src/runner/coverage/index.ts',
 	collector: 'src/host/collector.ts',

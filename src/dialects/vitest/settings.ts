@@ -1,6 +1,7 @@
 /** What a file needs to know of Vitest's config. */
 export interface VitestSettings {
 	name: 'vitest';
+	installed: Installed;
 	vite: ViteSettings;
 	/** Absolute paths, or the names of packages. */
 	setupFiles: string[];
@@ -9,6 +10,14 @@ export interface VitestSettings {
 	provided?: string;
 	/** Where `resolveSnapshotPath` puts this file's snapshots. */
 	snapshotPath?: string;
+}
+
+/** The Vitest that would run the file. */
+export interface Installed {
+	/** As in `4.1.12`. One that is only a major, as in `4`, stands for its last release. */
+	versions: { vitest: string; vite: string };
+	/** Is absent where the project has none installed. */
+	directory?: string;
 }
 
 export type Retry = number | { count?: number; delay?: number; condition?: Pattern };
@@ -99,8 +108,6 @@ export interface Pattern {
 
 /** How Vite would resolve and compile a project's modules. What is absent has Vitest's default. */
 export interface ViteSettings {
-	/** The major version of Vitest. */
-	version: number;
 	/** `test.alias`, and then `resolve.alias`. */
 	alias?: { find: string | Pattern; replacement: string }[];
 	/** As the config has them, for the environment in use. */

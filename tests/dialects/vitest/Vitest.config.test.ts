@@ -1,6 +1,7 @@
+import { execFileSync } from 'node:child_process';
 import { Assert, test } from 'plain-tester';
 import { createProject } from '../../support/project.ts';
-import { compare, vitestVersions } from '../support.ts';
+import { compare, projectWith, vitestVersions } from '../support.ts';
 import { projects, spec } from './config-projects.ts';
 
 const passing = spec("test('passes', () => expect(1).toBe(1));");
@@ -15,6 +16,75 @@ for (const [name, { files, tests, output = /./, versions = [3, 4, 5], env }] of 
 		Assert.match(output, run.output);
 	});
 }
+
+for (const version of vitestVersions) {
+	test(`a config reads as resolveConfig of Vitest ${version} reads it`, async () => {
+		const keys = `testTimeout hookTimeout maxConcurrency allowOnly clearMocks restoreMocks unstubEnvs globals name retry
+			fakeTimers.loopLimit fakeTimers.toFake sequence.hooks sequence.seed chaiConfig.truncateThreshold snapshotSerializers`;
+		const print = (config) => `console.log('<' + JSON.stringify(Object.fromEntries(${JSON.stringify(keys.split(/\s+/))}
+			.map((key) => [key, key.split('.').reduce((value, part) => value?.[part], ${config}) || null]))) + '>');`;
+		const project = await projectWith([`vitest@${version}`], {
+			'base.ts': `export default { test: { hookTimeout: 7, fakeTimers: { toFake: ['Date'] }, sequence: { hooks: 'list' } } };`,
+			'vitest.config.ts': `import { defineConfig, mergeConfig } from 'vitest/config';
+				import base from './base';
+				const late = { name: 'late', enforce: 'post', config: () => ({ test: { retry: 2, fakeTimers: { toFake: ['setInterval'] } } }) };
+				const early = { name: 'early', enforce: 'pre', config(given) { given.test.retry = 1; given.test.unstubEnvs = true; } };
+				const forBuild = { name: 'build', apply: 'build', config: () => ({ test: { restoreMocks: true } }) };
+				export default defineConfig(({ mode }) => mergeConfig(base, { plugins: [late, [Promise.resolve(early), false], forBuild], test: {
+					name: { label: mode }, globals: true, fakeTimers: { toFake: ['setTimeout'] }, sequence: { seed: 5 },
+					chaiConfig: { truncateThreshold: 9 }, snapshotSerializers: ['./serializer.js'] } }));`,
+			'serializer.js': 'export default { test: () => false, print: String };',
+			'a.test.js': `test('prints', () => { ${print('__vitest_worker__.config')} });`,
+			'theirs.js': `import { resolveConfig } from 'vitest/node';
+				const resolved = await resolveConfig();
+				${print('resolved.vitestConfig ?? resolved.test')}`,
+		});
+		const printed = ({ output }) => JSON.parse(/<(.*)>/.exec(output)?.[1] ?? Assert.fail(output));
+		const theirs = printed(await project.node(['theirs.js'], { CI: '' }));
+		Assert.same(2, theirs.retry);
+		Assert.equal(theirs, printed(await project.tester(['a.test.js'])));
+	});
+}
+
+test('a major version that we do not compare is refused', async () => {
+	const files = { 'node_modules/vitest/package.json': '{ "version": "9.0.0" }', 'a.test.js': passing };
+	const { code, output } = await createProject({ ...files, ...config('{}') }).tester([]);
+	Assert.contains('Vitest 9.0.0 is not supported', output);
+	Assert.same(2, code);
+});
+
+test('--changed follows an import to where the test is led', async () => {
+	const project = createProject({
+		...config('{}', "resolve: { extensions: ['.web.js', '.js'], alias: { '~': import.meta.dirname } }"),
+		'.gitignore': 'node_modules',
+		'a.js': 'export default 1;',
+		'a.web.js': 'export default 1;',
+		'a.test.js': spec("import a from '~/a';\ntest('is one', () => expect(a).toBe(1));"),
+		'b.test.js': passing,
+	});
+	const git = 'git init -q && git add . && git -c user.name=a -c user.email=a@example.com commit -qm first';
+	execFileSync('sh', ['-c', git], { cwd: project.dir });
+	project.write('a.web.js', 'export default 2;');
+	const { code, output } = await project.tester(['--changed']);
+	Assert.contains('(1 test, 1 failure', output);
+	Assert.same(1, code);
+});
+
+test("a global set-up imports what a test can, through the project's aliases and plug-ins", async () => {
+	const plugin = `{ name: 'menu', resolveId: (id) => (id === 'virtual:menu' ? '\\0menu' : null),
+		load: (id) => (id === '\\0menu' ? 'export default "tea"' : null) }`;
+	const { failed, output } = await compare([`vitest@${vitestVersions.at(-1)}`], {
+		...config("{ globalSetup: 'start.ts', alias: { '@db': import.meta.dirname + '/db' } }", `plugins: [${plugin}]`),
+		'db/schema.sql': 'create',
+		'start.ts': `import schema from '@db/schema.sql?raw';
+			import menu from 'virtual:menu';
+			const found = Object.keys(import.meta.glob('./db/*.sql'));
+			export default ({ provide }) => provide('all', [schema, menu, ...found]);`,
+		'a.test.js': `import { expect, inject, test } from 'vitest';
+			test('is provided', () => expect(inject('all')).toEqual(['create', 'tea', './db/schema.sql']));`,
+	});
+	Assert.false(failed, output);
+});
 
 test('a faulty config is one line that names the file, and the line where that is known', async () => {
 	const faults = [

@@ -1,30 +1,22 @@
 // `test.globalSetup`, and the values that it provides.
 import { join } from 'node:path';
 import { displayPath } from '../../../base/fs/read-text.ts';
-import type { DialectProject } from '../../shared/config/reader.ts';
+import type { ConfigModules } from './config-modules.ts';
 import { runnerVariables, withVariables } from './env.ts';
-import { Modules } from './modules.ts';
-import type { Versions } from './packages.ts';
 import type { Resolved } from './workspace.ts';
 
 type Step = (project?: object) => unknown;
 
 export class GlobalSetup {
-	/** What has run. It fills as the set-up does. */
-	readonly modules: Modules;
+	readonly #createModules: () => ConfigModules;
+	#modules: ConfigModules | undefined;
 	readonly #project: Resolved;
 	readonly #files: string[];
 	readonly #parent: GlobalSetup | undefined;
 	readonly #own: Record<string, unknown>;
 
-	constructor(
-		project: Resolved,
-		files: string[],
-		versions: Versions,
-		redirect: DialectProject['redirect'],
-		parent?: GlobalSetup,
-	) {
-		this.modules = new Modules(versions, redirect);
+	constructor(project: Resolved, files: string[], createModules: () => ConfigModules, parent?: GlobalSetup) {
+		this.#createModules = createModules;
 		this.#project = project;
 		this.#files = files;
 		this.#parent = parent;
@@ -36,21 +28,30 @@ export class GlobalSetup {
 		return [...(this.#parent?.files ?? []), ...this.#files];
 	}
 
+	/** What has run. It fills as the set-up does. */
+	get loaded(): string[] {
+		return [...(this.#modules?.files ?? [])];
+	}
+
 	get provided(): Record<string, unknown> {
 		return { ...this.#parent?.provided, ...this.#own };
 	}
 
 	/** Returns the teardown. If a file fails, those before it are torn down at once. */
 	async run(): Promise<() => Promise<void>> {
+		const modules = this.#createModules();
+		this.#modules = modules;
+		const within = (work: () => Promise<void>): Promise<void> =>
+			withVariables(runnerVariables(), () => modules.guard(work));
 		const teardowns: Step[] = [];
 		const tearDown = (): Promise<void> =>
-			this.#within(async () => {
+			within(async () => {
 				const errors: unknown[] = [];
 				for (const teardown of teardowns) await (async () => teardown())().catch((error) => errors.push(error));
 				if (errors.length) throw errors[0];
 			});
 		try {
-			for (const file of this.#files) await this.#within(() => this.#runFile(file, teardowns));
+			for (const file of this.#files) await within(() => this.#runFile(modules, file, teardowns));
 		} catch (error) {
 			// The set-up's own error is the one to report.
 			await tearDown().catch(() => {});
@@ -59,8 +60,8 @@ export class GlobalSetup {
 		return tearDown;
 	}
 
-	async #runFile(file: string, teardowns: Step[]): Promise<void> {
-		const module = (await this.modules.import(file, join(this.#project.root, 'package.json'))) as Record<
+	async #runFile(modules: ConfigModules, file: string, teardowns: Step[]): Promise<void> {
+		const module = (await modules.import(file, join(this.#project.root, 'package.json'))) as Record<
 			string,
 			Step | undefined
 		>;
@@ -83,9 +84,5 @@ export class GlobalSetup {
 		};
 		const members = { config, provide, getProvidedContext: () => this.provided, onTestsRerun: () => {} };
 		return { ...members, name, globalConfig: config, vitest: members, isRootProject: () => !this.#parent };
-	}
-
-	#within(work: () => Promise<void>): Promise<void> {
-		return withVariables(runnerVariables(), () => this.modules.guard(work));
 	}
 }

@@ -1,14 +1,13 @@
 // The project's own Vite and Vitest, which are looked at and only rarely loaded.
+
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { realFile } from '../../../base/fs/files.ts';
 import { load } from '../../../base/lazy.ts';
+import { UsageError } from '../../../runner/shared/usage-error.ts';
 import { readManifest } from '../../shared/config/detect.ts';
-
-export interface Versions {
-	vitest: number;
-	vite: number;
-}
+import type { Installed } from '../settings.ts';
+import { admittedMajors } from '../versions.ts';
 
 export function findPackage(name: string, from: string): string | undefined {
 	for (const directory of createRequire(join(from, 'package.json')).resolve.paths(name) ?? []) {
@@ -19,11 +18,15 @@ export function findPackage(name: string, from: string): string | undefined {
 }
 
 /** Where Vitest is not installed, the range in package.json tells, and else the newest that we know. */
-export function findVersions(root: string): Versions {
-	const majorOf = (text: unknown): number | undefined => Number(/\d+/.exec(String(text))?.[0]) || undefined;
-	const installed = (directory?: string): number | undefined => majorOf(directory && readManifest(directory).version);
-	const vitest = installed(findPackage('vitest', root)) ?? majorOf(readManifest(root).devDependencies?.vitest) ?? 5;
-	return { vitest, vite: installed(findVite(root)) ?? (vitest < 4 ? 7 : 8) };
+export function findInstalled(root: string): Installed {
+	const versionIn = (directory?: string): string | undefined => directory && String(readManifest(directory).version);
+	const directory = findPackage('vitest', root);
+	const wanted = /\d+/.exec(String(readManifest(root).devDependencies?.vitest))?.[0];
+	const vitest = versionIn(directory) ?? wanted ?? String(admittedMajors.at(-1));
+	if (!admittedMajors.includes(Number.parseInt(vitest, 10))) {
+		throw new UsageError(`Vitest ${vitest} is not supported. Use one of the versions ${admittedMajors.join(', ')}.`);
+	}
+	return { versions: { vitest, vite: versionIn(findVite(root)) ?? '8' }, directory };
 }
 
 export function loadVite(root: string): Record<string, unknown> {

@@ -1,6 +1,7 @@
 // What a config's plug-ins do to the config itself. Their hooks for modules run later, in the test's process.
+
+import { traitsOf, type Versions } from '../versions.ts';
 import { type Config, type ConfigEnv, merge, type ResolveOptions } from './config.ts';
-import type { Versions } from './packages.ts';
 
 type Handler = (this: object, ...values: unknown[]) => unknown;
 type Hook = Handler | { handler: Handler; order?: 'pre' | 'post' };
@@ -32,8 +33,8 @@ export async function applyPlugins(given: Config, env: ConfigEnv, versions: Vers
 	const quiet = (): void => {};
 	const context = {
 		meta: {
-			viteVersion: `${versions.vite}.0.0`,
-			rolldownVersion: versions.vite >= 8 ? '1.0.0' : undefined,
+			viteVersion: versions.vite,
+			rolldownVersion: traitsOf(versions).compilesWithOxc ? '1.0.0' : undefined,
 			watchMode: false,
 		},
 		debug: quiet,

@@ -1,16 +1,18 @@
 // One project of a Vitest config: its files, and what each of them is started with.
-import { isAbsolute, join, relative, resolve } from 'node:path';
+import { createRequire, isBuiltin } from 'node:module';
+import { isAbsolute, relative, resolve } from 'node:path';
 import { readSource, realFile, realPath } from '../../../base/fs/files.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
 import { load } from '../../../base/lazy.ts';
-import { projectOf } from '../../../loader/resolve/tsconfig.ts';
 import type { EnvironmentSettings } from '../../../protocol/launch.ts';
-import { findModule } from '../../../runner/shared/find-module.ts';
 import { fastGlob } from '../../../runner/shared/glob.ts';
 import type { DialectJob, DialectLaunch, DialectProject, SetUp } from '../../shared/config/reader.ts';
+import { Resolver } from '../resolver.ts';
 import type { ViteSettings } from '../settings.ts';
 import { type TestConfig, testConfigKeys } from '../settings.ts';
-import { aliasesOf, isPlain, listOf, type Many, type Test } from './config.ts';
+import { splitId } from '../vite/ids.ts';
+import { isPlain, listOf, type Many, type Test } from './config.ts';
+import { ConfigModules } from './config-modules.ts';
 import { runnerVariables } from './env.ts';
 import { GlobalSetup } from './global-setup.ts';
 import { workersOf } from './run-options.ts';
@@ -37,6 +39,8 @@ export class VitestProject implements DialectProject {
 	readonly #testConfig: TestConfig;
 	readonly #snapshotPath: Test['resolveSnapshotPath'];
 	readonly #vite: Partial<Record<Side, ViteSettings>> = {};
+	/** They remember the disk, until the next search for files. */
+	#resolvers: Resolver[] | undefined;
 	readonly #matches = new Map<string, Set<string>>();
 
 	/** `parent` is the root's project, if this is one of several. */
@@ -51,14 +55,9 @@ export class VitestProject implements DialectProject {
 		this.#test = test;
 		this.#workspace = workspace;
 		this.#setupFiles = this.#locate(test.setupFiles);
-		const redirect = this.redirect.bind(this);
-		this.globalSetup = new GlobalSetup(
-			project,
-			this.#locate(test.globalSetup),
-			workspace.versions,
-			redirect,
-			parent?.globalSetup,
-		);
+		const createModules = (): ConfigModules =>
+			new ConfigModules(workspace.installed.versions, this.root, this.#viteFor('ssr'));
+		this.globalSetup = new GlobalSetup(project, this.#locate(test.globalSetup), createModules, parent?.globalSetup);
 		if (parent && test.globalSetup) this.setUp = () => this.globalSetup.run();
 
 		const shared = parent ? parent.#testConfig : undefined;
@@ -90,24 +89,24 @@ export class VitestProject implements DialectProject {
 	}
 
 	findFiles(): string[] {
-		const defaults = defaultsOf(this.#workspace.versions);
+		const defaults = defaultsOf(this.#workspace.installed.versions);
 		const { include = defaults.include, exclude = defaults.exclude, includeSource = [], dir = this.root } = this.#test;
 		const find = (patterns: string[]): string[] => glob(patterns, exclude, resolve(dir));
 		this.#matches.clear();
+		this.#resolvers = undefined;
 		return [...find(include), ...find(includeSource).filter((path) => readSource(path).includes('import.meta.vitest'))];
 	}
 
-	redirect(specifier: string, importer: string): string[] | undefined {
-		const { test, config } = this.#project;
-		for (const { find, replacement } of [test.alias, config.resolve?.alias].flatMap(aliasesOf)) {
-			const stem = typeof find === 'string' && find.replace(/\/?$/, '/');
-			if (stem ? !`${specifier}/`.startsWith(stem) : specifier.search(find) < 0) continue;
-			const target = specifier.replace(find, replacement);
-			return target.startsWith('/') ? [target, join(this.root, target)] : [target];
+	/** Which file imports it is not known here, so both sides count, and Node's own `require` too. */
+	resolve(specifier: string, importer: string): string[] | undefined {
+		this.#resolvers ??= (['ssr', 'client'] as const).map((side) => new Resolver(this.#viteFor(side), this.root));
+		const found = this.#resolvers.flatMap((resolver) => resolver.resolve(specifier, importer) ?? []);
+		try {
+			if (!isBuiltin(specifier)) found.push(createRequire(importer).resolve(specifier));
+		} catch {
+			// Only an import can take it.
 		}
-		const paths =
-			config.resolve?.tsconfigPaths && !/^[./]/.test(specifier) ? projectOf(importer).matchPaths(specifier) : [];
-		return paths.length ? paths : undefined;
+		return found.length ? found.filter(isAbsolute).map((id) => splitId(id)[0]) : undefined;
 	}
 
 	launch({ path, source }: DialectJob): DialectLaunch {
@@ -126,6 +125,7 @@ export class VitestProject implements DialectProject {
 		return {
 			dialect: {
 				name: 'vitest',
+				installed: this.#workspace.installed,
 				vite: this.#viteFor(environment ? 'client' : 'ssr'),
 				setupFiles: this.#setupFiles,
 				test: this.#testConfig,
@@ -150,7 +150,7 @@ export class VitestProject implements DialectProject {
 	#environmentOf(path: string, source: string): EnvironmentSettings | undefined {
 		const { environment, environmentMatchGlobs = [], environmentOptions } = this.#test;
 		const byGlob = (): string | undefined =>
-			this.#workspace.versions.vitest > 3
+			!this.#workspace.traits.hasMatchGlobs
 				? undefined
 				: environmentMatchGlobs.find(([pattern]) => this.#matching(pattern).has(path))?.[1];
 		const name = /@(?:vitest|jest)-environment\s+([\w-]+)/.exec(source)?.[1] ?? byGlob() ?? environment ?? 'node';
@@ -182,7 +182,7 @@ export class VitestProject implements DialectProject {
 	#locate(names: Many<string> | undefined): string[] {
 		return listOf(names).map((name) => {
 			const path = resolve(this.root, name);
-			return realFile(path) ?? findModule(path, this.root) ?? (name.startsWith('.') ? path : name);
+			return realFile(path) ?? new Resolver({}, this.root).resolve(path, path) ?? (name.startsWith('.') ? path : name);
 		});
 	}
 }

@@ -8,7 +8,7 @@ import { findConfig } from '../../shared/config/detect.ts';
 import type { DialectConfig, DialectReader, DialectRequest } from '../../shared/config/reader.ts';
 import { runnerVariables, withVariables } from './env.ts';
 import { flags, overridesOf } from './flags.ts';
-import { findVersions } from './packages.ts';
+import { findInstalled } from './packages.ts';
 import { glob, VitestProject } from './project.ts';
 import { whyRefused } from './refusals.ts';
 import { runOptions, thresholdsOf } from './run-options.ts';
@@ -23,11 +23,9 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 	useCacheDirectory(request.cache);
 	const overrides = overridesOf(request);
 	const directory = resolve(request.root, overrides.root ?? '.');
-	const versions = findVersions(directory);
+	const workspace = new Workspace(findInstalled(directory), directory, overrides);
 	const isFound = !request.configFile || request.configFile === findConfig('vitest', request.root);
-	// Up to version 4, a package without a config takes that of a directory above.
-	const configFile = isFound ? findAbove(directory, versions.vitest < 5) : request.configFile;
-	const workspace = new Workspace(versions, overrides);
+	const configFile = isFound ? findAbove(directory, workspace.traits.searchesConfigAbove) : request.configFile;
 	const root = await workspace.readRoot(request.root, configFile && realPath(configFile));
 	const listed = await workspace.projectsOf(root);
 
@@ -55,7 +53,7 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 		setUp: root.test.globalSetup ? () => top.globalSetup.run() : undefined,
 		get files(): string[] {
 			triggers ??= glob(root.test.forceRerunTriggers ?? [], ['**/node_modules/**'], root.root);
-			const setUps = [top, ...projects].flatMap(({ globalSetup }) => [...globalSetup.modules.files]);
+			const setUps = [top, ...projects].flatMap(({ globalSetup }) => globalSetup.loaded);
 			return [...workspace.modules.files, ...setUps, ...workspace.envFiles, ...triggers].filter(
 				(path) => !isInstalled(path),
 			);

@@ -1,18 +1,20 @@
 // What a config commonly imports. Loading Vite would take longer than many suites do, so the simple parts stand here,
 // and the real package is loaded only when the config reaches for more.
+
+import { traitsOf, type Versions } from '../versions.ts';
 import { type Config, type Many, merge } from './config.ts';
 import { loadEnv } from './env.ts';
-import { findPackage, loadVite, type Versions } from './packages.ts';
+import { findPackage, loadVite } from './packages.ts';
 
 type Exports = Record<string, unknown>;
 type Options = Record<string, unknown>;
 
-export function defaultsOf({ vitest }: Versions): { include: string[]; exclude: string[] } {
+export function defaultsOf(versions: Versions): { include: string[]; exclude: string[] } {
 	const tools = 'karma,rollup,webpack,vite,vitest,jest,ava,babel,nyc,cypress,tsup,build,eslint,prettier';
 	const older = ['**/dist/**', '**/cypress/**', '**/.{idea,git,cache,output,temp}/**', `**/{${tools}}.config.*`];
 	return {
 		include: ['**/*.{test,spec}.?(c|m)[jt]s?(x)'],
-		exclude: ['**/node_modules/**', ...(vitest < 4 ? older : ['**/.git/**'])],
+		exclude: ['**/node_modules/**', ...(traitsOf(versions).excludesToolFiles ? older : ['**/.git/**'])],
 	};
 }
 

@@ -21,7 +21,7 @@ export function viteSettings(project: Resolved, side: Side, workspace: Workspace
 	const { config, test } = project;
 	const { extensions, dedupe, preserveSymlinks, tsconfigPaths } = config.resolve ?? {};
 	const resolving = resolveOptionsOf(config, side);
-	const isOxc = workspace.versions.vite >= 8;
+	const isOxc = workspace.traits.compilesWithOxc;
 	const compiler = (isOxc ? config.oxc : config.esbuild) || {};
 	const packages = [
 		config.ssr,
@@ -45,11 +45,9 @@ export function viteSettings(project: Resolved, side: Side, workspace: Workspace
 		.filter(({ resolveId, load, transform }) => resolveId ?? load ?? transform)
 		.map(({ name }) => name);
 	if (Object.keys(compiler).some((key) => !followed.test(key))) names.push(isOxc ? 'vite:oxc' : 'vite:esbuild');
-	// Up to version 5, Vite inlines pictures only as it builds.
-	const limit = workspace.versions.vite < 6 ? 0 : config.build?.assetsInlineLimit;
+	const limit = workspace.traits.inlinesAssets ? config.build?.assetsInlineLimit : 0;
 	if (config.assetsInclude || typeof limit === 'function') names.push('vite:asset');
 	return {
-		version: workspace.versions.vitest,
 		alias: [...aliasesOf(test.alias), ...aliasesOf(config.resolve?.alias)].map(({ find, replacement }) => {
 			const areDirectories = typeof find === 'string' && find.endsWith('/') && replacement.endsWith('/');
 			return areDirectories

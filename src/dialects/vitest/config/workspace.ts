@@ -1,16 +1,18 @@
 // Reads a config, and those of the projects that it lists.
+
 import { basename, dirname, join, resolve } from 'node:path';
 import { realFile, realPath, stat } from '../../../base/fs/files.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
+import { withInterop } from '../../../modules/runner/namespace.ts';
 import { attemptConfig } from '../../../runner/shared/config-error.ts';
 import { fastGlob } from '../../../runner/shared/glob.ts';
 import { UsageError } from '../../../runner/shared/usage-error.ts';
 import { findConfig, nameOfProject } from '../../shared/config/detect.ts';
-import type { PluginSettings } from '../settings.ts';
+import type { Installed, PluginSettings } from '../settings.ts';
+import { type Traits, traitsOf } from '../versions.ts';
 import { type Config, type ConfigEnv, copy, isPlain, listOf, merge, type Test } from './config.ts';
+import { ConfigModules } from './config-modules.ts';
 import { envFiles, loadEnv, type Variables } from './env.ts';
-import { Modules } from './modules.ts';
-import type { Versions } from './packages.ts';
 import { applyPlugins, type Plugin } from './plugins.ts';
 
 /** A config after its plug-ins and the flags have had their say. */
@@ -31,14 +33,16 @@ export interface Resolved {
 const rootOnly = ['root', 'dir'];
 
 export class Workspace {
-	readonly versions: Versions;
-	readonly modules: Modules;
+	readonly installed: Installed;
+	readonly traits: Traits;
+	readonly modules: ConfigModules;
 	readonly envFiles = new Set<string>();
 	readonly #overrides: Test;
 
-	constructor(versions: Versions, overrides: Test) {
-		this.versions = versions;
-		this.modules = new Modules(versions);
+	constructor(installed: Installed, root: string, overrides: Test) {
+		this.installed = installed;
+		this.traits = traitsOf(installed.versions);
+		this.modules = new ConfigModules(installed.versions, root);
 		this.#overrides = overrides;
 	}
 
@@ -73,7 +77,7 @@ export class Workspace {
 			const project = isParent ? parent : await this.#resolve(config, root, parent.mode, origin, parent);
 			project.name ??= nameOfProject(root);
 			const nested =
-				isParent || this.versions.vitest < 5 ? [project] : await this.projectsOf(project, [...above, file]);
+				isParent || !this.traits.nestsProjects ? [project] : await this.projectsOf(project, [...above, file]);
 			for (const each of nested) if (each !== project) each.name = `${project.name} (${each.name})`;
 			projects.push(...nested);
 		}
@@ -83,11 +87,11 @@ export class Workspace {
 		return projects;
 	}
 
-	/** Up to version 3, the list may stand in a file of its own. */
+	/** The list may stand in a file of its own. */
 	async #entriesOf({ test, root, origin, mode }: Resolved, isRoot: boolean): Promise<[file: string, entries: unknown]> {
 		const file = origin?.configFile ?? root;
 		if (test.projects || !isRoot) return [file, test.projects];
-		if (this.versions.vitest > 3) {
+		if (!this.traits.hasWorkspaceFiles) {
 			if (!test.workspace) return [file, undefined];
 			throw new UsageError(`${displayPath(file)}: Vitest 4 removed "test.workspace". Use "test.projects".`);
 		}
@@ -108,7 +112,7 @@ export class Workspace {
 			throw new UsageError(`${displayPath(file)}: project ${index} is no path and no config.`);
 		const mode = own.test?.mode ?? own.mode ?? parent.mode;
 		const directory = file === parent.origin?.configFile ? parent.root : dirname(file);
-		const { extends: extended = this.versions.vitest >= 5 } = own;
+		const { extends: extended = this.traits.projectsExtendRoot } = own;
 		const baseFile =
 			typeof extended === 'string' ? resolve(directory, extended) : extended ? parent.origin?.configFile : undefined;
 		const base = baseFile ? await this.#readConfig(baseFile, mode) : {};
@@ -120,7 +124,7 @@ export class Workspace {
 			root: undefined,
 		};
 		if (own.test?.tags) inherited.tags = undefined;
-		if (baseFile === parent.origin?.configFile && this.versions.vitest >= 5) inherited.globalSetup = undefined;
+		if (baseFile === parent.origin?.configFile && this.traits.projectsExtendRoot) inherited.globalSetup = undefined;
 		const config = merge({ ...base, root: undefined, test: inherited }, own);
 		const project = await this.#resolve(
 			config,
@@ -144,7 +148,9 @@ export class Workspace {
 		const flagged = { ...copy(given), test: override(copy(given.test ?? {}), Object.fromEntries(overrides)) };
 		const source = origin?.configFile ?? directory;
 		return attemptConfig(source, async () => {
-			const [config, plugins] = await this.modules.guard(() => applyPlugins(flagged, envOf(mode), this.versions));
+			const [config, plugins] = await this.modules.guard(() =>
+				applyPlugins(flagged, envOf(mode), this.installed.versions),
+			);
 			const test = config.test ?? {};
 			for (const key of ['include', 'exclude', 'includeSource'] as const) {
 				// Vitest's glob library takes a single pattern too.
@@ -178,7 +184,7 @@ export class Workspace {
 	#evaluate(file: string, mode: string): Promise<unknown> {
 		const { modules } = this;
 		return attemptConfig(file, () =>
-			modules.guard(async () => called((await modules.import(file, file)).default, mode)),
+			modules.guard(async () => called(withInterop(await modules.import(file, file)).default, mode)),
 		);
 	}
 }

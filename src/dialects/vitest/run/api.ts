@@ -3,10 +3,12 @@ import { suite } from '../../../harness/api/front-end.ts';
 import { listenerAdder } from './declare/context.ts';
 import { createDeclarers, type Declarers } from './declare/declare.ts';
 import { createHooks, hooksOf } from './declare/hooks.ts';
-import { createExpect, globalExpect } from './expect/expect.ts';
+import { createExpect } from './expect/expect.ts';
 import { createComposables } from './expect/snapshot-matchers.ts';
-import { noBenchmarks, state, unsupported } from './state.ts';
-import { currentTask, suiteOf, type TestTask } from './tasks.ts';
+import type { VitestFile } from './file.ts';
+import { currentTask } from './file-state.ts';
+import { noBenchmarks, unsupported } from './misuse.ts';
+import { suiteOf, type TestTask } from './tasks.ts';
 
 /** Those that `globals: true` defines. */
 export const globalNames: readonly string[] = [
@@ -17,23 +19,23 @@ export const globalNames: readonly string[] = [
 const isInternal = 'it is a part of the runner that plain-tester replaces';
 
 /** Returns the exports of each module by its name. */
-export function createApi(vi: object): Record<string, object> {
-	const { libraries } = state;
+export function createApi(file: VitestFile, vi: object): Record<string, object> {
+	const { libraries } = file;
 	const chai = libraries.chai;
-	const declarers = createDeclarers();
+	const declarers = createDeclarers(file);
 	const { test, describe } = declarers;
-	const runner = createRunnerApi(declarers);
+	const runner = createRunnerApi(file, declarers);
 	const vitest = {
-		...createHooks(),
+		...createHooks(file),
 		test,
 		it: test,
 		describe,
 		suite: describe,
-		onTestFinished: listenerAdder('onTestFinished', 'onFinished'),
-		onTestFailed: listenerAdder('onTestFailed', 'onFailed'),
-		expect: globalExpect,
-		createExpect,
-		Snapshots: createComposables(),
+		onTestFinished: listenerAdder(file, 'onTestFinished', 'onFinished'),
+		onTestFailed: listenerAdder(file, 'onTestFailed', 'onFailed'),
+		expect: file.expect,
+		createExpect: (task?: TestTask) => createExpect(file, task),
+		Snapshots: createComposables(file),
 		chai,
 		assert: chai.assert,
 		should: chai.should,
@@ -41,7 +43,7 @@ export function createApi(vi: object): Record<string, object> {
 		assertType: () => {},
 		vi,
 		vitest: vi,
-		inject: (key: string) => state.provided[key],
+		inject: (key: string) => file.provided[key],
 		async recordArtifact(task: TestTask, artifact: object): Promise<object> {
 			task.artifacts.push(artifact);
 			return artifact;
@@ -51,15 +53,15 @@ export function createApi(vi: object): Record<string, object> {
 		BenchmarkRunner: noBenchmarks('BenchmarkRunner'),
 		bench: noBenchmarks('bench'),
 	};
-	return state.version < 5 ? { vitest, 'vitest/suite': runner } : { vitest };
+	return file.traits.hasSuiteModule ? { vitest, 'vitest/suite': runner } : { vitest };
 }
 
 /** Returns what `vitest/suite` exports, which is also what the class `TestRunner` has. */
-function createRunnerApi({ createTaskCollector, addTask, test }: Declarers): object {
+function createRunnerApi(file: VitestFile, { createTaskCollector, addTask, test }: Declarers): object {
 	const refused = 'createChainable createFileTask matchesTags setSuiteHooks setHooks getTestFn setTestFn getFn setFn';
 	return {
 		createTaskCollector,
-		getCurrentTest: currentTask,
+		getCurrentTest: () => currentTask(file),
 		getCurrentSuite() {
 			const open = suiteOf(suite.open);
 			const named = open === open.file ? undefined : open;

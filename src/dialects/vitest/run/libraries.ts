@@ -9,6 +9,8 @@ import type { Body } from '../../../loader/bytecode.ts';
 import { cached } from '../../../loader/cache.ts';
 import { esbuildExecutable } from '../../../loader/transform/esbuild.ts';
 import { compileBody } from '../../shared/run/module-function.ts';
+import type { Installed } from '../settings.ts';
+import { type Traits, traitsOf } from '../versions.ts';
 import packages from './libraries.json' with { type: 'json' };
 
 /** What Vitest 3 and 4 have besides. */
@@ -28,37 +30,34 @@ export interface Libraries {
 }
 
 export interface Installation {
-	/** The major and the minor version, as in 4.01 for 4.1. */
-	version: number;
+	traits: Traits;
 	/** The libraries of which a test that imports them gets the very instance that Vitest uses. */
 	shared: [specifier: string, library: keyof Libraries][];
 	instantiate(): Libraries;
 }
 
 const names = Object.values(packages);
-const { parse } = JSON;
 const installations = new Map<string, Installation>();
 
-/** `major` counts where the project has no Vitest installed. */
-export function findInstallation(root: string, major: number): Installation {
-	if (!installations.has(root)) installations.set(root, readInstallation(join(root, 'package.json'), major));
-	return installations.get(root) as Installation;
+export function findInstallation(installed: Installed, root: string): Installation {
+	const key = `${installed.directory} ${root}`;
+	if (!installations.has(key)) installations.set(key, readInstallation(installed, join(root, 'package.json')));
+	return installations.get(key) as Installation;
 }
 
-function readInstallation(fromRoot: string, major: number): Installation {
-	const manifest = manifestOf('vitest', fromRoot);
-	const text = manifest && String(readBytes(manifest));
-	const [first = major, second = 99] = text ? String(parse(text).version).split('.').map(Number) : [];
-	const isInstalled = manifest && first < 5;
+function readInstallation({ versions, directory }: Installed, fromRoot: string): Installation {
+	const traits = traitsOf(versions);
+	const manifest = directory && join(directory, 'package.json');
+	const isInstalled = manifest && traits.installsLibraries;
 	const shared = (['chai', 'expect', 'spy'] as const).flatMap((key): Installation['shared'] => {
 		const name = packages[key];
 		const theirs = manifest && (isInstalled || name === 'chai') && manifestOf(name, manifest);
 		return theirs && theirs === manifestOf(name, fromRoot) ? [[name, key]] : [];
 	});
-	const source = isInstalled ? bundleInstalled(manifest, `${text}`, first) : readBytes(bundlePath('vitest-libraries'));
+	const source = isInstalled ? bundleInstalled(manifest, traits) : readBytes(bundlePath('vitest-libraries'));
 	// Under this name, stack traces count the frames as ours.
 	const run = compileBody(`${source}`, ['module', 'require'], { filename: bundlePath('vitest-libraries') });
-	return { version: first + second / 100, shared, instantiate: () => instantiate(run) };
+	return { traits, shared, instantiate: () => instantiate(run) };
 }
 
 function manifestOf(name: string, importer: string): string | undefined {
@@ -69,18 +68,18 @@ function manifestOf(name: string, importer: string): string | undefined {
 	}
 }
 
-function bundleInstalled(manifest: string, text: string, major: number): string {
+function bundleInstalled(manifest: string, traits: Traits): string {
 	const chai = manifestOf('chai', manifestOf('@vitest/expect', manifest) ?? manifest);
-	return cached(`libraries of ${manifest}`, `${names}${text}${chai ? readBytes(chai) : ''}`, () => {
+	return cached(`libraries of ${manifest}`, `${names}${readBytes(manifest)}${chai ? readBytes(chai) : ''}`, () => {
 		// With pnpm, Vitest 4 cannot see chai itself.
 		const moved: Record<string, string | undefined> = {
 			chai: chai && dirname(chai),
-			'@vitest/utils/display': major < 4 ? '@vitest/utils' : undefined,
+			'@vitest/utils/display': traits.hasDisplayModule ? undefined : '@vitest/utils',
 		};
 		const entries = names.map((name) => `'${name}': () => require(${JSON.stringify(moved[name] ?? name)})`);
 		const { spawnSync } = load<typeof import('node:child_process')>('node:child_process');
 		const { error, status, stdout, stderr } = spawnSync(
-			esbuildExecutable(`Vitest ${major} needs`),
+			esbuildExecutable('This version of Vitest needs'),
 			['--bundle', '--platform=node', '--supported:dynamic-import=false', '--log-level=error', '--color=false'],
 			{ input: `module.exports = { ${entries} };`, cwd: dirname(manifest), encoding: 'utf8', maxBuffer: Infinity },
 		);

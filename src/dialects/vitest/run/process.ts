@@ -1,7 +1,6 @@
 import console from 'node:console';
 import { settings } from '../../../context/settings.ts';
-import { state } from './state.ts';
-import { currentTask } from './tasks.ts';
+import { currentTask, type FileState } from './file-state.ts';
 
 const { defineProperty, getOwnPropertyDescriptor } = Reflect;
 const { stdout, stderr } = process;
@@ -9,7 +8,7 @@ const { stdout, stderr } = process;
 const writers = { _stdout: stdout.write.bind(stdout), _stderr: stderr.write.bind(stderr) };
 
 /** Sets up the process as a worker of Vitest's is. Returns what undoes the part that the harness must not meet. */
-export function enterProcess(): () => void {
+export function enterProcess(file: FileState): () => void {
 	const { env, exit } = process;
 	const isProduction = (env.NODE_ENV ?? 'test') === 'production';
 	const defaults = {
@@ -31,11 +30,11 @@ export function enterProcess(): () => void {
 	// Packages tell by this that they run under Vitest.
 	const worker = {
 		filepath: settings.file,
-		config: { ...state.config, root: state.root },
+		config: { ...file.config, root: file.root },
 		environment: { name: settings.environment?.name ?? 'node' },
-		providedContext: state.provided,
+		providedContext: file.provided,
 		get current(): unknown {
-			return currentTask();
+			return currentTask(file);
 		},
 	};
 	Object.defineProperty(globalThis, '__vitest_worker__', { value: worker, configurable: true, writable: true });

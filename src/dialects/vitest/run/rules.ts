@@ -17,20 +17,18 @@ import {
 } from '../../../harness/api/front-end.ts';
 import { TestContext } from './declare/context.ts';
 import { parseTagsFilter } from './declare/tags.ts';
-import { checkCounts, globalExpect, noAssertions } from './expect/expect.ts';
+import { checkCounts, noAssertions } from './expect/expect.ts';
 import { explain } from './expect/failures.ts';
-import { snapshots } from './expect/snapshots.ts';
-import { state } from './state.ts';
+import type { VitestFile } from './file.ts';
 import { suiteOf, taskOf } from './tasks.ts';
 import { realNow } from './vi/clock.ts';
-import { resetAsConfigured } from './vi/resets.ts';
 
 const onlyForbidden = 'is marked with only, which hides the other tests from CI. Remove it, or set allowOnly.';
 
-export function createRules(): Partial<Dialect> {
-	const { testNamePattern, tagsFilter = [] } = state.config;
+export function createRules(file: VitestFile): Partial<Dialect> {
+	const { testNamePattern, tagsFilter = [] } = file.config;
 	const pattern = testNamePattern && new RegExp(testNamePattern.source, testNamePattern.flags.replace(/[gy]/g, ''));
-	const tagFilters = tagsFilter.map(parseTagsFilter);
+	const tagFilters = tagsFilter.map((expression) => parseTagsFilter(file, expression));
 	const focused = new Map<Node, boolean>();
 	const holdsOnly = (node: Node): boolean => {
 		if (!focused.has(node)) focused.set(node, isGroup(node) && node.children.some(isFocused));
@@ -38,72 +36,74 @@ export function createRules(): Partial<Dialect> {
 	};
 	const isFocused = (node: Node): boolean => node.mode === 'only' || holdsOnly(node);
 	return {
-		hookOrder: state.config.sequence.hooks ?? 'stack',
-		maxConcurrency: state.config.maxConcurrency,
+		hookOrder: file.config.sequence.hooks ?? 'stack',
+		maxConcurrency: file.config.maxConcurrency,
 		haltingHooks: ['setUp', 'setUpAll', 'tearDown', 'tearDownAll'],
 		cleanUps: true,
 		failedSetUpAll: 'skip',
 		forbidsOnly: false,
-		hookTimeout: () => state.config.hookTimeout,
-		arrange: (children, group) => (suiteOf(group).shuffle ? shuffled(children) : [...children]),
+		hookTimeout: () => file.config.hookTimeout,
+		arrange: (children, group) => (suiteOf(group).shuffle ? shuffled(file, children) : [...children]),
 		reasonToSkip(test) {
-			if (pattern && !pattern.test(fullName(test, state.version < 5 ? ' ' : ' > '))) return 'its name does not match';
+			if (pattern && !pattern.test(fullName(test, file.traits.matchesNamesWithArrows ? ' > ' : ' ')))
+				return 'its name does not match';
 			if (!tagFilters.every((accepts) => accepts(taskOf(test).tags))) return 'its tags do not match';
 			if (!holdsOnly(root) || hasMode(test, 'todo')) return undefined;
-			if (groupsAround(test).some(isForbidden)) return `its group ${onlyForbidden}`;
-			// Since Vitest 4.1, an inner `only` narrows an outer one.
+			if (groupsAround(test).some((group) => isForbidden(file, group))) return `its group ${onlyForbidden}`;
 			const isPassedOver = (node: Node): boolean => !!node.parent && holdsOnly(node.parent) && !isFocused(node);
-			const isOut = state.version < 4.01 ? !hasMode(test, 'only') : [...groupsAround(test), test].some(isPassedOver);
+			const isOut = file.traits.narrowsOnly ? [...groupsAround(test), test].some(isPassedOver) : !hasMode(test, 'only');
 			return isOut ? 'another test is marked with only' : undefined;
 		},
-		beforeTry,
+		beforeTry: (attempt) => beforeTry(file, attempt),
 		afterBody(attempt) {
-			checkCounts(TestContext.of(attempt).expect ?? globalExpect);
+			checkCounts(file, TestContext.of(attempt).expect ?? file.expect);
 			taskOf(attempt.test).hold();
 		},
 		afterTry,
-		retries,
-		afterTest: (test) => taskOf(test).end(),
+		retries: (attempt) => retries(file, attempt),
+		afterTest() {
+			file.latestTask = undefined;
+		},
 		timedOut(attempt, { name = 'Test' }, limit) {
 			if (attempt.test) TestContext.of(attempt).abort(new Error(`${name} timed out in ${limit}ms.`));
 			return undefined;
 		},
 		stray(thrown, _, { handled, isRejection }) {
-			if (handled || state.config.dangerouslyIgnoreUnhandledErrors) return;
+			if (handled || file.config.dangerouslyIgnoreUnhandledErrors) return;
 			failFile(thrown, isRejection ? 'A promise was rejected, and nothing handled it.' : 'Nothing caught this error.');
 		},
-		explain,
+		explain: (thrown) => explain(file.libraries, thrown),
 	};
 }
 
 /** Fails the file for each group that Vitest would refuse. */
-export function checkGroups(group: Group = root): void {
+export function checkGroups(file: VitestFile, group: Group = root): void {
 	if (group.mode === 'skip' || group.mode === 'todo') return;
-	const isEmpty = !testsIn(group).length && !state.config.passWithNoTests;
+	const isEmpty = !testsIn(group).length && !file.config.passWithNoTests;
 	const isSkipped = group.children.length && group.children.every(({ mode }) => mode === 'skip' || mode === 'todo');
-	if (isForbidden(group)) failFile(new Error(`'${group.title}' ${onlyForbidden}`));
+	if (isForbidden(file, group)) failFile(new Error(`'${group.title}' ${onlyForbidden}`));
 	else if (isEmpty && !isSkipped) {
 		failFile(new Error(`No test found in ${group === root ? 'this file' : `suite ${group.title}`}.`));
-	} else for (const child of group.children) if (isGroup(child)) checkGroups(child);
+	} else for (const child of group.children) if (isGroup(child)) checkGroups(file, child);
 }
 
-function isForbidden(node: Node): boolean {
-	return node.mode === 'only' && !state.config.allowOnly;
+function isForbidden(file: VitestFile, node: Node): boolean {
+	return node.mode === 'only' && !file.config.allowOnly;
 }
 
-function beforeTry(attempt: Context): void {
+function beforeTry(file: VitestFile, attempt: Context): void {
 	const test = attempt.test as Test;
 	const { id, fullTestName, fails } = taskOf(test);
 	const context = TestContext.of(attempt);
-	if (isForbidden(test)) {
+	if (isForbidden(file, test)) {
 		if (fails) test.options.fails = false;
 		throw new Error(`This test ${onlyForbidden}`);
 	}
 	context.outerFixtures = context.lifetime.tearDowns.length;
-	resetAsConfigured();
-	if (attempt.retries || attempt.repeats) snapshots?.client.clearTest(settings.file, id);
-	const snapshotState = snapshots?.client.getSnapshotState(settings.file);
-	Object.assign(globalExpect.getState(), noAssertions, { currentTestName: fullTestName, snapshotState });
+	file.resets.asConfigured();
+	if (attempt.retries || attempt.repeats) file.snapshots.client?.clearTest(settings.file, id);
+	const snapshotState = file.snapshots.client?.getSnapshotState(settings.file);
+	Object.assign(file.expect.getState(), noAssertions, { currentTestName: fullTestName, snapshotState });
 	context.expect?.setState(noAssertions);
 }
 
@@ -120,10 +120,10 @@ async function afterTry(attempt: Context): Promise<void> {
 	task.onFinished = task.onFailed = task.promises = undefined;
 }
 
-async function retries({ test, retries, errors }: Context): Promise<boolean> {
+async function retries(file: VitestFile, { test, retries, errors }: Context): Promise<boolean> {
 	const { retry = 0, fails } = taskOf(test);
 	const { count = 0, delay = 0, condition = undefined } = typeof retry === 'number' ? { count: retry } : retry;
-	if (retries >= count || (fails && state.version >= 5)) return false;
+	if (retries >= count || (fails && !file.traits.retriesFailingTests)) return false;
 	const error = errors.at(-1) as Error | undefined;
 	const matches = ({ source, flags }: { source: string; flags: string }): boolean =>
 		new RegExp(source, flags).test(error?.message ?? '');
@@ -133,9 +133,9 @@ async function retries({ test, retries, errors }: Context): Promise<boolean> {
 }
 
 /** The same seed gives the same order. */
-function shuffled(nodes: readonly Node[]): Node[] {
-	state.config.sequence.seed ??= realNow();
-	let { seed } = state.config.sequence;
+function shuffled(file: VitestFile, nodes: readonly Node[]): Node[] {
+	file.config.sequence.seed ??= realNow();
+	let { seed } = file.config.sequence;
 	const draw = (): number => (Math.sin(seed++) * 1e4) % 1;
 	const ranks = new Map(nodes.map((node) => [node, draw()]));
 	return nodes.toSorted((left, right) => (ranks.get(left) ?? 0) - (ranks.get(right) ?? 0));

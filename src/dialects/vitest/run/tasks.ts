@@ -1,17 +1,8 @@
 // The objects by which Vitest shows tests and suites to their own code, and to its libraries.
 import { relative } from 'node:path';
-import { forEachFile } from '../../../base/per-file.ts';
 import { settings } from '../../../context/settings.ts';
-import {
-	type Context,
-	currentContext,
-	type Group,
-	type Mode,
-	root,
-	type Test,
-} from '../../../harness/api/front-end.ts';
-import type { Retry } from '../settings.ts';
-import { state } from './state.ts';
+import { type Context, type Group, type Mode, root, type Test } from '../../../harness/api/front-end.ts';
+import type { Retry, TestConfig } from '../settings.ts';
 
 export type Callback = (...values: unknown[]) => unknown;
 
@@ -80,7 +71,7 @@ export class TestTask extends Task {
 	readonly type = 'test';
 	readonly annotations: object[] = [];
 	readonly artifacts: object[] = [];
-	readonly timeout: number;
+	readonly timeout: number | undefined;
 	readonly retry: TaskOptions['retry'];
 	readonly repeats: number | undefined;
 	readonly fails: boolean | undefined;
@@ -94,9 +85,9 @@ export class TestTask extends Task {
 
 	constructor(name: string, mode: Mode, options: TaskOptions, parent: SuiteTask) {
 		super(name, mode, options, parent);
-		this.timeout = options.timeout ?? state.config.testTimeout;
-		this.retry = options.retry ?? state.config.retry;
-		this.repeats = options.repeats ?? state.config.repeats;
+		this.timeout = options.timeout;
+		this.retry = options.retry;
+		this.repeats = options.repeats;
 		this.fails = options.fails;
 	}
 
@@ -121,33 +112,18 @@ export class TestTask extends Task {
 	begin(attempt: Context): void {
 		this.#attempt = attempt;
 		this.#hasHeld = false;
-		latest = this;
 	}
 
 	hold(): void {
 		this.#hasHeld = true;
 	}
-
-	end(): void {
-		latest = undefined;
-	}
 }
 
-let latest: TestTask | undefined;
-forEachFile(() => {
-	latest = undefined;
-});
-
-/** Among concurrent tests, Vitest takes the one that began last, and stored snapshots bear its name. */
-export function currentTask(): TestTask | undefined {
-	return latest ?? (currentContext().test?.data as TestTask | undefined);
-}
-
-export function createFileTask(tags: string[]): void {
-	const { shuffle } = state.config.sequence;
+export function createFileTask(directory: string, config: TestConfig, tags: string[]): void {
+	const shuffle = config.sequence?.shuffle;
 	const options = { tags, shuffle: typeof shuffle === 'object' ? shuffle.tests : shuffle };
-	const file = new SuiteTask(relative(state.root, settings.file).replaceAll('\\', '/'), 'run', options);
-	root.data = Object.assign(file, { filepath: settings.file, projectName: state.config.name });
+	const file = new SuiteTask(relative(directory, settings.file).replaceAll('\\', '/'), 'run', options);
+	root.data = Object.assign(file, { filepath: settings.file, projectName: config.name });
 }
 
 export function taskOf(test: Test | undefined): TestTask {

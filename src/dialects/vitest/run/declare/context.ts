@@ -1,9 +1,12 @@
 // What a test's body and hooks are given, and what lasts for one try of it.
 import { type Context, SkipSignal, type Test } from '../../../../harness/api/front-end.ts';
 import { createExpect, type Expect } from '../expect/expect.ts';
-import { expectFunction, noBenchmarks, state } from '../state.ts';
-import { type Callback, currentTask, type TestTask, taskOf } from '../tasks.ts';
-import { type Fixtures, Lifetime } from './fixtures.ts';
+import type { VitestFile } from '../file.ts';
+import { currentTask } from '../file-state.ts';
+import { expectFunction, noBenchmarks } from '../misuse.ts';
+import { type Callback, type TestTask, taskOf } from '../tasks.ts';
+import type { Fixtures } from './fixtures.ts';
+import { Lifetime } from './lifetime.ts';
 
 type Listening = 'onFinished' | 'onFailed';
 
@@ -18,12 +21,14 @@ export class TestContext {
 	lifetime: Lifetime = new Lifetime();
 	/** How many fixtures were made for the hooks around the test. */
 	outerFixtures = 0;
+	readonly #file: VitestFile;
 	readonly #test: Test;
 	readonly #fixtures: Fixtures;
 	#controller: AbortController | undefined;
 
-	constructor(test: Test, fixtures: Fixtures) {
+	constructor(file: VitestFile, test: Test, fixtures: Fixtures) {
 		const task = taskOf(test);
+		this.#file = file;
 		this.#test = test;
 		this.#fixtures = fixtures;
 		const done = (): never => {
@@ -31,7 +36,7 @@ export class TestContext {
 		};
 		this.given = Object.defineProperties(done, {
 			signal: { get: () => this.#signalling().signal, enumerable: true, configurable: true },
-			expect: { get: () => (this.expect ??= createExpect(task)), configurable: true },
+			expect: { get: () => (this.expect ??= createExpect(file, task)), configurable: true },
 			bench: { get: noBenchmarks('bench'), configurable: true },
 		}) as never;
 		Object.assign(done, {
@@ -53,9 +58,10 @@ export class TestContext {
 		if (task.attempt === attempt) return context;
 		if (task.attempt) {
 			context.lifetime = new Lifetime();
-			if (state.version >= 5) context.#controller = undefined;
+			if (context.#file.traits.renewsSignalOnRetry) context.#controller = undefined;
 		}
 		task.begin(attempt);
+		context.#file.latestTask = task;
 		return context;
 	}
 
@@ -73,7 +79,7 @@ export class TestContext {
 	async notify(attempt: Context, kind: Listening): Promise<void> {
 		const task = taskOf(this.#test);
 		const listeners = task[kind] ?? [];
-		const isReversed = kind === 'onFinished' || (state.config.sequence.hooks ?? 'stack') === 'stack';
+		const isReversed = kind === 'onFinished' || (this.#file.config.sequence.hooks ?? 'stack') === 'stack';
 		for (const listener of isReversed ? listeners.toReversed() : [...listeners]) {
 			const name = kind === 'onFinished' ? 'onTestFinished' : 'onTestFailed';
 			await attempt.step({
@@ -92,9 +98,13 @@ export class TestContext {
 }
 
 /** Returns `onTestFinished` or `onTestFailed`. */
-export function listenerAdder(name: string, kind: Listening): (listener: Callback, timeout?: number) => void {
+export function listenerAdder(
+	file: VitestFile,
+	name: string,
+	kind: Listening,
+): (listener: Callback, timeout?: number) => void {
 	return (listener, timeout) => {
-		const task = currentTask();
+		const task = currentTask(file);
 		if (!task) throw new Error(`Hook ${name}() can only be called inside a test.`);
 		listen(task, kind, listener, timeout);
 	};

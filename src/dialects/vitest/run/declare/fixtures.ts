@@ -1,8 +1,8 @@
 // The fixtures of `test.extend()`: what is defined, and making those that a function asks for.
-import { forEachFile } from '../../../../base/per-file.ts';
 import { type Group, root, suite } from '../../../../harness/api/front-end.ts';
-import { state } from '../state.ts';
+import type { VitestFile } from '../file.ts';
 import type { Callback } from '../tasks.ts';
+import type { Lifetime } from './lifetime.ts';
 import { destructuredKeys } from './parameters.ts';
 
 const scopes = ['test', 'file', 'worker'];
@@ -26,39 +26,13 @@ interface Fixture {
 type Definitions = Map<string, Fixture>;
 type Values = Record<string, unknown>;
 
-/** The fixtures that have been made for one try of a test, or for the file. */
-export class Lifetime {
-	readonly made: Map<Fixture, Promise<unknown>> = new Map();
-	readonly tearDowns: (() => unknown)[] = [];
-
-	/** Tears down all but the first ones, the last first. */
-	async end(kept: number, fail: (thrown: unknown) => void): Promise<void> {
-		for (const tearDown of this.tearDowns.splice(kept).reverse()) {
-			try {
-				await tearDown();
-			} catch (error) {
-				fail(error);
-			}
-		}
-	}
-}
-
-/** Vitest gives each file a worker of its own, so these differ only in when they end. */
-let lasting: { file: Lifetime; worker: Lifetime };
-forEachFile(() => {
-	lasting = { file: new Lifetime(), worker: new Lifetime() };
-});
-
-export async function endLastingFixtures(fail: (thrown: unknown) => void): Promise<void> {
-	await lasting.file.end(0, fail);
-	await lasting.worker.end(0, fail);
-}
-
 export class Fixtures {
+	readonly #file: VitestFile;
 	/** The file has the definitions, and a group may have overridden some. */
 	readonly #byGroup: Map<Group, Definitions>;
 
-	constructor(definitions: Definitions = new Map()) {
+	constructor(file: VitestFile, definitions: Definitions = new Map()) {
+		this.#file = file;
 		this.#byGroup = new Map([[root, definitions]]);
 	}
 
@@ -68,13 +42,14 @@ export class Fixtures {
 
 	extend(args: unknown[]): Fixtures {
 		const inherited = [...this.#in(root)];
-		// Since Vitest 4.1, each `test` has its own instances of the fixtures that outlast a test.
-		const own = state.version < 4.01 ? inherited : inherited.map(([name, fixture]) => [name, { ...fixture }] as const);
-		return new Fixtures(define(new Map(own), args));
+		const own = this.#file.traits.copiesLastingFixtures
+			? inherited.map(([name, fixture]) => [name, { ...fixture }] as const)
+			: inherited;
+		return new Fixtures(this.#file, define(this.#file, new Map(own), args));
 	}
 
 	override(args: unknown[]): void {
-		this.#byGroup.set(suite.open, define(new Map(this.#in(suite.open)), args));
+		this.#byGroup.set(suite.open, define(this.#file, new Map(this.#in(suite.open)), args));
 	}
 
 	/** Adds to the context what a parameter of the callback asks for. The hooks of a group have no `lifetime`. */
@@ -93,7 +68,7 @@ export class Fixtures {
 			if (path.includes(fixture)) {
 				throw new Error(`Fixtures depend on each other: ${[...path, fixture].map((item) => item.name).join(' -> ')}.`);
 			}
-			const owner = scope === 'test' ? lifetime : lasting[scope as 'file' | 'worker'];
+			const owner = scope === 'test' ? lifetime : this.#file.lasting[scope as 'file' | 'worker'];
 			if (!owner) throw new Error(`The fixture "${name}" belongs to one test, so a hook for all tests cannot use it.`);
 			if (owner === lifetime && owner.made.has(fixture)) return;
 			for (const need of needs) {
@@ -132,32 +107,31 @@ function setUp({ name, value }: Fixture, context: Values, owner: Lifetime): Prom
 	});
 }
 
-function define(definitions: Definitions, args: unknown[]): Definitions {
+function define({ traits, provided }: VitestFile, definitions: Definitions, args: unknown[]): Definitions {
 	const entries = typeof args[0] === 'string' ? [fromBuilder(args)] : Object.entries(args[0] as object).map(fromEntry);
 	for (const { name, value, options, source } of entries) {
 		const base = definitions.get(name);
 		const { auto = false, scope = 'test' } = options ?? base ?? {};
 		if (!scopes.includes(scope)) throw new Error(`The fixture "${name}" has the unknown scope "${scope}".`);
-		if (state.version >= 4.01 && base && (base.scope !== scope || base.auto !== auto)) {
+		if (traits.checksFixtures && base && (base.scope !== scope || base.auto !== auto)) {
 			throw new Error(`The fixture "${name}" is defined already, with another scope or another value of auto.`);
 		}
-		if (state.version >= 4.01 && scope !== 'test' && suite.open !== root) {
+		if (traits.checksFixtures && scope !== 'test' && suite.open !== root) {
 			throw new Error(`The fixture "${name}" has the scope "${scope}", so it must be defined outside describe().`);
 		}
-		const given = (options?.injected ? state.provided[name] : undefined) ?? value;
+		const given = (options?.injected ? provided[name] : undefined) ?? value;
 		const needs = typeof given === 'function' ? destructuredKeys(source, 0) : [];
 		definitions.set(name, { name, value: given, auto, scope, needs, base });
 	}
-	for (const fixture of definitions.values()) checkNeeds(fixture, definitions);
+	for (const fixture of definitions.values()) checkNeeds(fixture, definitions, traits.checksFixtures);
 	return definitions;
 }
 
-function checkNeeds({ name, needs, scope }: Fixture, definitions: Definitions): void {
+function checkNeeds({ name, needs, scope }: Fixture, definitions: Definitions, isStrict: boolean): void {
 	for (const need of needs) {
 		const needed = definitions.get(need);
 		const isKnown = needed || /^(task|signal|skip|annotate|bench|onTestFailed|onTestFinished)$/.test(need);
-		if (!isKnown && state.version >= 4.01)
-			throw new Error(`The fixture "${name}" needs "${need}", which is not defined.`);
+		if (!isKnown && isStrict) throw new Error(`The fixture "${name}" needs "${need}", which is not defined.`);
 		if (needed && scopes.indexOf(needed.scope) < scopes.indexOf(scope)) {
 			throw new Error(`The ${scope} fixture "${name}" cannot depend on the ${needed.scope} fixture "${need}".`);
 		}

@@ -1,5 +1,6 @@
 import { type AroundHook, type Group, root, suite } from '../../../../harness/api/front-end.ts';
-import { expectFunction, state } from '../state.ts';
+import type { VitestFile } from '../file.ts';
+import { expectFunction } from '../misuse.ts';
 import { type Callback, type SuiteTask, suiteOf } from '../tasks.ts';
 import { TestContext } from './context.ts';
 import type { Fixtures } from './fixtures.ts';
@@ -27,14 +28,14 @@ const outermost: AroundHook = {
 };
 
 /** The hooks for all tests can use `fixtures`. Those for each test use that test's. */
-export function createHooks(fixtures?: Fixtures): Hooks {
+export function createHooks(file: VitestFile, fixtures?: Fixtures): Hooks {
 	const entries = Object.entries(places).map(([name, place]) => [
 		name,
-		(callback: Callback, timeout: number = state.config.hookTimeout): void => {
+		(callback: Callback, timeout: number = file.config.hookTimeout): void => {
 			expectFunction(callback, `The callback of ${name}()`);
-			if (state.isCollected) return;
+			if (file.isCollected) return;
 			const group = suite.open;
-			const run = name.endsWith('All') ? forAll(name, callback, group, fixtures) : forEach(callback);
+			const run = name.endsWith('All') ? forAll(file, name, callback, group, fixtures) : forEach(callback);
 			if (place === 'aroundEach' && !root.aroundEach.length) root.aroundEach.push(outermost);
 			const { hooks } = suiteOf(group);
 			hooks[name] = [...(hooks[name] ?? []), callback];
@@ -56,8 +57,14 @@ function forEach(callback: Callback): AroundHook['run'] {
 		);
 }
 
-function forAll(name: string, callback: Callback, group: Group, fixtures: Fixtures | undefined): AroundHook['run'] {
-	if (state.version < 4.01) return () => callback(suiteOf(group));
+function forAll(
+	file: VitestFile,
+	name: string,
+	callback: Callback,
+	group: Group,
+	fixtures: Fixtures | undefined,
+): AroundHook['run'] {
+	if (!file.traits.givesFixturesToSuiteHooks) return () => callback(suiteOf(group));
 	return async (_, ...proceed) => {
 		const given = {};
 		if (fixtures) await fixtures.provide(callback, proceed.length, group, given);

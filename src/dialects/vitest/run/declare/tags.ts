@@ -1,20 +1,20 @@
 // Tags give tests options from the config, and select them.
 import { readSource } from '../../../../base/fs/files.ts';
 import { settings } from '../../../../context/settings.ts';
-import { state } from '../state.ts';
+import type { FileState } from '../file-state.ts';
 
 type Predicate = (tags: readonly string[]) => boolean;
 
 /** Returns the tags that `@module-tag` gives all tests of the file. */
-export function fileTags(): string[] {
-	if (state.version < 4.01) return [];
+export function fileTags(file: FileState): string[] {
+	if (!file.traits.hasTags) return [];
 	return [...readSource(settings.file).matchAll(/(?:\/\/|\*)\s*@module-tag\s+([\w/-]+)/g)].map(([, name = '']) => name);
 }
 
 /** Returns the options that the config gives these tags, the weakest first. */
-export function optionsOfTags(names: readonly string[]): object[] {
-	if (!names.length || state.version < 4.01) return [];
-	const { tags = [], strictTags } = state.config;
+export function optionsOfTags(file: FileState, names: readonly string[]): object[] {
+	if (!names.length || !file.traits.hasTags) return [];
+	const { tags = [], strictTags } = file.config;
 	const unknown = strictTags && names.find((name) => !tags.some((tag) => tag.name === name));
 	if (unknown) throw new Error(`The tag "${unknown}" is not defined. Add it to test.tags in the config.`);
 	const rank = ({ priority = Number.MAX_VALUE }: { priority?: number }): number => priority;
@@ -23,7 +23,7 @@ export function optionsOfTags(names: readonly string[]): object[] {
 }
 
 /** Reads an expression such as `unit/* and not (slow || flaky)`. */
-export function parseTagsFilter(expression: string): Predicate {
+export function parseTagsFilter(file: FileState, expression: string): Predicate {
 	const tokens: string[] = expression.match(/&&|\|\||[()!&|]|[^\s()!&|]+/g) ?? [];
 	const take = (pattern: RegExp): boolean => pattern.test(tokens[0] ?? '') && tokens.shift() !== undefined;
 	const refuse = (problem: string): never => {
@@ -46,7 +46,7 @@ export function parseTagsFilter(expression: string): Predicate {
 		}
 		const name = tokens.shift() ?? refuse('ends too soon');
 		const pattern = new RegExp(`^${name.replace(/[^\w*]/g, '\\$&').replaceAll('*', '.*')}$`);
-		if (!state.config.tags?.some((tag) => pattern.test(tag.name)))
+		if (!file.config.tags?.some((tag) => pattern.test(tag.name)))
 			refuse(`has "${name}", which test.tags does not define`);
 		return (tags) => tags.some((tag) => pattern.test(tag));
 	};

@@ -1,20 +1,21 @@
 // The titles that `each` and `for` give their rows. Snapshots are stored under them, so they are Vitest's to the letter.
-import { state } from '../state.ts';
+import type { FileState } from '../file-state.ts';
 
 export function nameOf(name: unknown): string {
 	return typeof name === 'function' ? name.name || '<anonymous>' : String(name);
 }
 
-export function rowTitle(title: string, values: readonly unknown[], index: number): string {
+export function rowTitle(file: FileState, title: string, values: readonly unknown[], index: number): string {
 	const numbered = title.replace(/%[%#$]/g, (mark) => (mark === '%%' ? mark : `${index + Number(mark === '%$')}`));
 	let floats = 0;
 	const template = numbered.replaceAll('%f', () => (isNegativeNothing(values[floats++]) ? '-%f' : '%f'));
 	if (!/[%$]/.test(template)) return template;
-	if (state.version < 4) return withKeys(format(template, values.slice(0, template.split('%').length - 1)), values);
+	if (!file.traits.formatsTitleInParts)
+		return withKeys(file, format(file, template, values.slice(0, template.split('%').length - 1)), values);
 	let next = 0;
 	return template
 		.split(/(%[sdjifoOc%])/)
-		.map((part, position) => (position % 2 ? format(part, [values[next++]]) : withKeys(part, values)))
+		.map((part, position) => (position % 2 ? format(file, part, [values[next++]]) : withKeys(file, part, values)))
 		.join('');
 }
 
@@ -25,26 +26,27 @@ function isNegativeNothing(value: unknown): boolean {
 	return view.getInt8(7) < 0;
 }
 
-function format(template: string, values: unknown[]): string {
-	const library = state.libraries.display;
-	if (state.version < 5) return Reflect.apply(library.format, undefined, [template, ...values]);
-	return library.format([template, ...values], { truncate: state.config.taskTitleValueFormatTruncate });
+function format(file: FileState, template: string, values: unknown[]): string {
+	const library = file.libraries.display;
+	if (!file.traits.truncatesTitleValues) return Reflect.apply(library.format, undefined, [template, ...values]);
+	return library.format([template, ...values], { truncate: file.config.taskTitleValueFormatTruncate });
 }
 
-function withKeys(text: string, values: readonly unknown[]): string {
+function withKeys(file: FileState, text: string, values: readonly unknown[]): string {
 	const [first] = values;
 	const isRecord = typeof first === 'object' && first !== null && !Array.isArray(first);
-	return text.replace(state.version < 5 ? /\$([$\w.]+)/g : /\$([$\p{ID_Continue}.]+)/gu, (whole, path: string) => {
-		const isIndex = state.version >= 3.01 && /^\d+$/.test(path);
+	const keys = file.traits.readsUnicodeKeysInTitle ? /\$([$\p{ID_Continue}.]+)/gu : /\$([$\w.]+)/g;
+	return text.replace(keys, (whole, path: string) => {
+		const isIndex = file.traits.readsIndexInTitle && /^\d+$/.test(path);
 		if (!isRecord && !isIndex) return whole;
 		const own = isRecord ? path.split('.').reduce((value, key) => Object(value)[key], first) : undefined;
-		return show(own === undefined && isIndex ? values[Number(path)] : own);
+		return show(file, own === undefined && isIndex ? values[Number(path)] : own);
 	});
 }
 
-function show(value: unknown): string {
-	const { objDisplay, inspect, truncateString } = state.libraries.display;
-	const { chaiConfig, taskTitleValueFormatTruncate: truncate } = state.config;
+function show(file: FileState, value: unknown): string {
+	const { objDisplay, inspect, truncateString } = file.libraries.display;
+	const { chaiConfig, taskTitleValueFormatTruncate: truncate } = file.config;
 	if (objDisplay) return objDisplay(value, { truncate: chaiConfig?.truncateThreshold as number | undefined });
 	if (typeof value !== 'string') return inspect(value, { truncate });
 	return truncate ? truncateString(value, truncate) : value;

@@ -2,7 +2,7 @@
 import { isThenable } from '../../../../base/thenable.ts';
 import { ledger } from '../../../../context/scope.ts';
 import { account } from '../../../shared/run/expect/account.ts';
-import { state } from '../state.ts';
+import type { Libraries } from '../libraries.ts';
 import type { TestTask } from '../tasks.ts';
 
 export type Assertion = Chai.Assertion & { withTest(task: TestTask): Assertion; withContext(flags: object): Assertion };
@@ -10,9 +10,10 @@ export type Assertion = Chai.Assertion & { withTest(task: TestTask): Assertion; 
 /** Is given the call of a matcher, and stands in for it. */
 type Interceptor = (match: () => unknown, name: string) => unknown;
 
-export function intercept(assertion: Assertion, around: Interceptor): Assertion {
-	const { Assertion } = state.libraries.chai;
-	const chained = (value: unknown): unknown => (value instanceof Assertion ? intercept(value as never, around) : value);
+export function intercept(libraries: Libraries, assertion: Assertion, around: Interceptor): Assertion {
+	const { Assertion } = libraries.chai;
+	const chained = (value: unknown): unknown =>
+		value instanceof Assertion ? intercept(libraries, value as never, around) : value;
 	return new Proxy(assertion, {
 		get(target, key) {
 			const member: unknown = Reflect.get(target, key);
@@ -42,11 +43,11 @@ export function onAwait(start: () => Promise<unknown>): Promise<unknown> {
 }
 
 /** What fails is recorded, and the test goes on. */
-export function soften(assertion: Assertion, task: TestTask | undefined): Assertion {
+export function soften(libraries: Libraries, assertion: Assertion, task: TestTask | undefined): Assertion {
 	const attempt = task?.attempt;
 	if (!attempt) throw new Error('expect.soft() can only be used inside a test');
 	const record = (error: unknown): void => attempt.failSoftly(error);
-	return intercept(assertion, (match) => {
+	return intercept(libraries, assertion, (match) => {
 		try {
 			const result = match();
 			return isThenable(result) ? onAwait(() => result.then(undefined, record) as Promise<unknown>) : result;
@@ -57,9 +58,9 @@ export function soften(assertion: Assertion, task: TestTask | undefined): Assert
 }
 
 /** For `--strict`. A failed assertion that `rejects` waits for was expected. */
-export function guard(assertion: Assertion): Assertion {
-	const { flag } = state.libraries.chai.util;
-	return intercept(assertion, (match) => {
+export function guard(libraries: Libraries, assertion: Assertion): Assertion {
+	const { flag } = libraries.chai.util;
+	return intercept(libraries, assertion, (match) => {
 		const result = account(match);
 		if (!isThenable(result) || flag(assertion, 'promise') !== 'rejects') return result;
 		const { raised } = ledger.current;

@@ -1,13 +1,14 @@
 // Vitest's `expect`: Chai's, with Vitest's plug-ins and the state of a test.
-import { forEachFile } from '../../../../base/per-file.ts';
 import { settings } from '../../../../context/settings.ts';
 import { account } from '../../../shared/run/expect/account.ts';
-import { noBenchmarks, state } from '../state.ts';
-import { type Callback, currentTask, type TestTask } from '../tasks.ts';
+import { currentTask, type FileState } from '../file-state.ts';
+import { noBenchmarks } from '../misuse.ts';
+import type { Callback, TestTask } from '../tasks.ts';
+import type { Timers } from '../vi/timers.ts';
 import { toHaveBeenExhausted } from '../vi/when.ts';
 import { type Assertion, guard, soften } from './chains.ts';
 import { type PollOptions, poll } from './poll.ts';
-import { addSnapshotMatchers } from './snapshot-matchers.ts';
+import { type Snapshotting, snapshotMatchers } from './snapshot-matchers.ts';
 
 interface Counts {
 	assertionCalls: number;
@@ -34,19 +35,27 @@ export const noAssertions: Readonly<Counts> = {
 
 const { assign, defineProperty } = Object;
 
-export let globalExpect: Expect;
-forEachFile(() => {
-	globalExpect = undefined as never;
-});
+interface Asserting extends Snapshotting {
+	timers: Timers;
+	/** The global one, unless that is being made. */
+	expect?: Expect;
+}
 
-export function installExpect(): void {
-	const chai = state.libraries.chai;
-	const library = state.libraries.expect;
+/** Returns the global `expect`. */
+export function installExpect(file: Asserting): Expect {
+	const chai = file.libraries.chai;
+	const library = file.libraries.expect;
 	const { JestExtend, JestChaiExpect, ChaiStyleAssertions, JestAsymmetricMatchers } = library;
-	for (const plugin of [JestExtend, JestChaiExpect, ChaiStyleAssertions, addSnapshotMatchers, JestAsymmetricMatchers]) {
+	for (const plugin of [
+		JestExtend,
+		JestChaiExpect,
+		ChaiStyleAssertions,
+		snapshotMatchers(file),
+		JestAsymmetricMatchers,
+	]) {
 		if (plugin) chai.use(plugin as Chai.ChaiPlugin);
 	}
-	assign(chai.config, state.config.chaiConfig);
+	assign(chai.config, file.config.chaiConfig);
 	if (settings.strict) {
 		const { prototype } = chai.Assertion;
 		const assert = prototype.assert as Callback;
@@ -54,29 +63,34 @@ export function installExpect(): void {
 			account(() => assert.apply(this, args));
 		};
 	}
-	globalExpect = createExpect();
+	const globalExpect = createExpect(file);
 	globalExpect.extend(library.customMatchers);
-	if (state.version >= 5) {
-		const [toBeFasterThan, toBeSlowerThan] = ['toBeFasterThan', 'toBeSlowerThan'].map(noBenchmarks);
-		globalExpect.extend({ toHaveBeenExhausted, toBeFasterThan, toBeSlowerThan });
+	if (file.traits.hasWhen)
+		globalExpect.extend({ toHaveBeenExhausted: (chain: object) => toHaveBeenExhausted(file.libraries, chain) });
+	if (file.traits.hasBenchmarkMatchers) {
+		globalExpect.extend({
+			toBeFasterThan: noBenchmarks('toBeFasterThan'),
+			toBeSlowerThan: noBenchmarks('toBeSlowerThan'),
+		});
 	}
 	globalExpect.setState({ environment: settings.environment?.name ?? 'node' });
 	defineProperty(globalThis, library.GLOBAL_EXPECT, { value: globalExpect, writable: true, configurable: true });
+	return globalExpect;
 }
 
 /** With a task, it is that test's own, as concurrent tests need. */
-export function createExpect(task?: TestTask): Expect {
-	const chai = state.libraries.chai;
-	const library = state.libraries.expect;
+export function createExpect(file: Asserting, task?: TestTask): Expect {
+	const chai = file.libraries.chai;
+	const library = file.libraries.expect;
 	const { strict } = settings;
 	const expect = ((value, message) => {
 		counts.assertionCalls++;
 		const assertion = chai.expect(value, message) as Assertion;
-		chai.util.flag(assertion, 'vitest-test', task ?? currentTask());
-		return strict ? guard(assertion) : assertion;
+		chai.util.flag(assertion, 'vitest-test', task ?? currentTask(file));
+		return strict ? guard(file.libraries, assertion) : assertion;
 	}) as Expect;
 	const counts = {
-		...globalExpect?.getState(),
+		...file.expect?.getState(),
 		...noAssertions,
 		testPath: settings.file,
 		...(task && { currentTestName: task.fullTestName }),
@@ -88,9 +102,10 @@ export function createExpect(task?: TestTask): Expect {
 		assert: chai.assert,
 		extend: (matchers: object) => (chai.expect as unknown as { extend: Callback }).extend(expect, matchers),
 		addEqualityTesters: library.addCustomEqualityTesters,
-		soft: (value: unknown, message?: string) => soften(expect(value, message), task ?? currentTask()),
+		soft: (value: unknown, message?: string) =>
+			soften(file.libraries, expect(value, message), task ?? currentTask(file)),
 		poll: (read: Callback, options: PollOptions = {}) =>
-			poll(expect(null, options.message), task ?? currentTask(), read, options),
+			poll(file, expect(null, options.message), task ?? currentTask(file), read, options),
 		unreachable: (message?: string) => chai.assert.fail(`expected${message ? ` "${message}" ` : ' '}not to be reached`),
 		assertions(wanted: number): void {
 			const error = new Error();
@@ -106,11 +121,11 @@ export function createExpect(task?: TestTask): Expect {
 }
 
 /** Throws if the test has not made the assertions that it promised. */
-export function checkCounts(expect: Expect): void {
+export function checkCounts(file: FileState, expect: Expect): void {
 	const counts = expect.getState();
 	const { assertionCalls: made, expectedAssertionsNumber: wanted } = counts;
 	if (wanted !== null && made !== wanted) throw counts.expectedAssertionsNumberErrorGen?.();
 	if (made) return;
 	if (counts.isExpectingAssertions) throw counts.isExpectingAssertionsError;
-	if (state.config.expect?.requireAssertions) throw new Error('expected any number of assertion, but got none');
+	if (file.config.expect?.requireAssertions) throw new Error('expected any number of assertion, but got none');
 }

@@ -1,9 +1,9 @@
 // Chai wraps each link of each chain in a proxy, to refuse a misspelt one. That is a third of what an assertion costs.
-import { state } from '../state.ts';
+import type { Libraries } from '../libraries.ts';
 
 /** Has one proxy at the end of the prototype chain do the same, which only a misspelt link reaches. */
-export function catchMisspellingsCheaply(): void {
-	const { Assertion, config, util } = state.libraries.chai;
+export function catchMisspellingsCheaply(libraries: Libraries): void {
+	const { Assertion, config, util } = libraries.chai;
 	const { prototype } = Assertion;
 	if (!config.useProxy) return;
 	config.useProxy = false;

@@ -8,66 +8,73 @@ import { explainMismatch, explainTexts } from '../../../shared/run/expect/explai
 import { noteLoaded } from '../../../shared/run/module-function.ts';
 import { readKept } from '../../../shared/run/text-file.ts';
 import { compiledCaller } from '../call-site.ts';
-import { state, unsupported } from '../state.ts';
+import type { FileState } from '../file-state.ts';
+import { unsupported } from '../misuse.ts';
 import type { Callback, TestTask } from '../tasks.ts';
 import { onAwait } from './chains.ts';
-import { snapshots } from './snapshots.ts';
+import type { Snapshots } from './snapshots.ts';
+
+export interface Snapshotting extends FileState {
+	snapshots: Snapshots;
+}
 
 type Request = Partial<Parameters<SnapshotClient['assert']>[0]>;
-type Matcher = (assertion: object, received: unknown, ...args: unknown[]) => Mismatch | undefined;
+type Matcher = (file: Snapshotting, assertion: object, received: unknown, ...args: unknown[]) => Mismatch | undefined;
 type Mismatch = Error & { actual: unknown; expected: unknown };
 
-const stored: Matcher = (assertion, received, first, hint) => {
+const stored: Matcher = (file, assertion, received, first, hint) => {
 	const [properties, message] = typeof first === 'string' ? [undefined, first] : [first, hint];
-	return compare(assertion, { received, properties, message } as Request);
+	return compare(file, assertion, { received, properties, message } as Request);
 };
 
-const inline: Matcher = (assertion, received, ...args) => {
+const inline: Matcher = (file, assertion, received, ...args) => {
 	const [properties, text, message] = typeof args[0] === 'string' ? [undefined, ...args] : args;
-	const inlineSnapshot = text && state.libraries.snapshot.stripSnapshotIndentation(text as string);
-	const mayWrite = snapshots?.update === 'all' || (snapshots?.update === 'new' && text === undefined);
-	const error = errorAt(siteOf(assertion, mayWrite));
-	return compare(assertion, { received, properties, message, inlineSnapshot, isInline: true, error } as Request);
+	const inlineSnapshot = text && file.libraries.snapshot.stripSnapshotIndentation(text as string);
+	const mayWrite = file.snapshots.update === 'all' || (file.snapshots.update === 'new' && text === undefined);
+	const error = errorAt(siteOf(file, assertion, mayWrite));
+	return compare(file, assertion, { received, properties, message, inlineSnapshot, isInline: true, error } as Request);
 };
 
-const inFile: Matcher = (assertion, received, path, message) => {
-	const file = resolve(dirname(settings.file), path as string);
-	const kept = readKept(file);
-	noteLoaded(file);
+const inFile: Matcher = (file, assertion, received, name, message) => {
+	const path = resolve(dirname(settings.file), name as string);
+	const kept = readKept(path);
+	noteLoaded(path);
 	const mark = kept?.hasMark && typeof received === 'string' && received.startsWith('\ufeff') ? '\ufeff' : '';
 	const content = kept && mark + kept.text.replaceAll('\n', kept.lineEnd);
-	return compare(assertion, { received, message, rawSnapshot: { file, content } } as Request);
+	return compare(file, assertion, { received, message, rawSnapshot: { file: path, content } } as Request);
 };
 
-export function addSnapshotMatchers(chai: Chai.ChaiStatic, { addMethod, flag }: Chai.ChaiUtils): void {
-	const add = (
-		name: string,
-		matcher: Matcher,
-		subjectOf = (assertion: object): unknown => flag(assertion, 'object'),
-	): void =>
-		addMethod(chai.Assertion.prototype, name, function (this: object, ...args: unknown[]) {
-			flag(this, '_name', name === 'matchSnapshot' ? 'toMatchSnapshot' : name);
-			const mismatch = matcher(this, subjectOf(this), ...args);
-			if (matcher === inFile) return settle(mismatch, flag(this, 'vitest-test'));
-			if (mismatch) throw mismatch;
-			return undefined;
-		});
-	const thrownBy = (assertion: object): unknown => catchError(flag(assertion, 'object'), flag(assertion, 'promise'));
-	add('matchSnapshot', stored);
-	add('toMatchSnapshot', stored);
-	add('toMatchInlineSnapshot', inline);
-	add('toMatchFileSnapshot', inFile);
-	add('toThrowErrorMatchingSnapshot', stored, thrownBy);
-	add('toThrowErrorMatchingInlineSnapshot', inline, thrownBy);
-	const addSerializer = (plugin: never): void => state.libraries.snapshot.addSerializer(plugin);
-	Object.assign(chai.expect, { addSnapshotSerializer: addSerializer });
+export function snapshotMatchers(file: Snapshotting): Chai.ChaiPlugin {
+	return (chai, { addMethod, flag }) => {
+		const add = (
+			name: string,
+			matcher: Matcher,
+			subjectOf = (assertion: object): unknown => flag(assertion, 'object'),
+		): void =>
+			addMethod(chai.Assertion.prototype, name, function (this: object, ...args: unknown[]) {
+				flag(this, '_name', name === 'matchSnapshot' ? 'toMatchSnapshot' : name);
+				const mismatch = matcher(file, this, subjectOf(this), ...args);
+				if (matcher === inFile) return settle(file, mismatch, flag(this, 'vitest-test'));
+				if (mismatch) throw mismatch;
+				return undefined;
+			});
+		const thrownBy = (assertion: object): unknown => catchError(flag(assertion, 'object'), flag(assertion, 'promise'));
+		add('matchSnapshot', stored);
+		add('toMatchSnapshot', stored);
+		add('toMatchInlineSnapshot', inline);
+		add('toMatchFileSnapshot', inFile);
+		add('toThrowErrorMatchingSnapshot', stored, thrownBy);
+		add('toThrowErrorMatchingInlineSnapshot', inline, thrownBy);
+		const addSerializer = (plugin: never): void => file.libraries.snapshot.addSerializer(plugin);
+		Object.assign(chai.expect, { addSnapshotSerializer: addSerializer });
+	};
 }
 
 /** Returns the export `Snapshots`, from which custom matchers are built. */
-export function createComposables(): object {
+export function createComposables(file: Snapshotting): object {
 	const compose = (matcher: Matcher) =>
 		function (this: { assertion?: object; __vitest_assertion__?: object }, received: unknown, ...args: unknown[]) {
-			const mismatch = matcher(this.assertion ?? this.__vitest_assertion__ ?? {}, received, ...args);
+			const mismatch = matcher(file, this.assertion ?? this.__vitest_assertion__ ?? {}, received, ...args);
 			return {
 				pass: !mismatch,
 				message: () => mismatch?.message,
@@ -75,33 +82,33 @@ export function createComposables(): object {
 				expected: mismatch?.expected,
 			};
 		};
-	const file = compose(inFile);
+	const matchFile = compose(inFile);
 	const refuse = (name: string): Callback => unsupported(`Snapshots.${name}`, 'snapshot domains are experimental');
 	return {
 		toMatchSnapshot: compose(stored),
 		toMatchInlineSnapshot: compose(inline),
 		async toMatchFileSnapshot(this: object, received: unknown, ...args: unknown[]) {
-			return file.call(this, received, ...args);
+			return matchFile.call(this, received, ...args);
 		},
 		toMatchDomainSnapshot: refuse('toMatchDomainSnapshot'),
 		toMatchDomainInlineSnapshot: refuse('toMatchDomainInlineSnapshot'),
 	};
 }
 
-function compare(assertion: object, request: Request): Mismatch | undefined {
-	const { flag } = state.libraries.chai.util;
+function compare(file: Snapshotting, assertion: object, request: Request): Mismatch | undefined {
+	const { flag } = file.libraries.chai.util;
 	const assertionName = flag(assertion, '_name');
 	const task: TestTask | undefined = flag(assertion, 'vitest-test');
 	if (flag(assertion, 'negate')) throw new Error(`${assertionName} cannot be used with "not"`);
-	if (!task || !snapshots) throw new Error(`'${assertionName}' cannot be used without test context`);
-	if (task.fails && state.version >= 4.01) {
+	if (!task || !file.snapshots.client) throw new Error(`'${assertionName}' cannot be used without test context`);
+	if (task.fails && file.traits.refusesSnapshotInFails) {
 		// This is no failure that the test may expect.
 		Object.assign(task.attempt?.test?.options ?? {}, { fails: false });
 		throw new Error(`'${assertionName}' cannot be used with 'test.fails'`);
 	}
 	const names = { filepath: settings.file, name: task.fullTestName, testId: task.id, assertionName };
 	try {
-		snapshots.client.assert({ received: undefined, ...request, ...names });
+		file.snapshots.client.assert({ received: undefined, ...request, ...names });
 		return undefined;
 	} catch (error) {
 		if (!(error instanceof Error && 'expected' in error)) throw error;
@@ -120,9 +127,9 @@ function explained(mismatch: Mismatch, message: string | undefined): Mismatch {
 }
 
 /** The matcher for files is asynchronous, and must be awaited like any such. */
-function settle(mismatch: Error | undefined, task: TestTask): unknown {
+function settle(file: FileState, mismatch: Error | undefined, task: TestTask): unknown {
 	const outcome = mismatch ? Promise.reject(mismatch) : Promise.resolve();
-	const { recordAsyncExpect } = state.libraries.expect;
+	const { recordAsyncExpect } = file.libraries.expect;
 	if (recordAsyncExpect)
 		return recordAsyncExpect(task, outcome, 'expect(actual).toMatchFileSnapshot(expected)', new Error('resolves'));
 	let isAwaited = false;
@@ -149,8 +156,8 @@ function catchError(subject: unknown, isAwaited: unknown): unknown {
 }
 
 /** Unless something may be written there, the place only has to tell one call from another. */
-function siteOf(assertion: object, mayWrite: boolean): Location | undefined {
-	const { flag } = state.libraries.chai.util;
+function siteOf(file: FileState, assertion: object, mayWrite: boolean): Location | undefined {
+	const { flag } = file.libraries.chai.util;
 	const early: Error | undefined = flag(assertion, 'error');
 	const isCustom = !/^to(Match|ThrowErrorMatching)InlineSnapshot$/.test(flag(assertion, '_name'));
 	if (!early && !mayWrite && !isCustom) return compiledCaller();

@@ -1,81 +1,90 @@
 // The members of `vi` that fake time.
 import type { Clock, Config } from '@sinonjs/fake-timers';
-import { forEachFile } from '../../../../base/per-file.ts';
-import { state } from '../state.ts';
+import type { FileState } from '../file-state.ts';
 import { FakeClock, realNow } from './clock.ts';
 
 const RealDate = Date;
 
 type Options = Config & { fakeNodeBuiltins?: boolean };
+type Members = Record<string, (...values: never[]) => unknown>;
 
-let timers: FakeClock;
-/** `setSystemTime()` without fake timers fakes the date alone. */
-let date: FakeClock;
-forEachFile(() => {
-	timers = new FakeClock();
-	date = new FakeClock();
-});
+export class Timers {
+	readonly #file: FileState;
+	readonly #all = new FakeClock();
+	/** `setSystemTime()` without fake timers fakes the date alone. */
+	readonly #date = new FakeClock();
 
-export function advanceIfFaked(milliseconds: number): void {
-	if (timers.isFaked) timers.clock.tick(milliseconds);
-}
-
-export function useRealTimers(): void {
-	date.uninstall();
-	timers.uninstall();
-}
-
-function useFakeTimers(options?: Options): void {
-	const { toFake, toNotFake = [], fakeNodeBuiltins, ...config }: Options = { ...state.config.fakeTimers, ...options };
-	if (toFake?.includes('nextTick') && !/threads/i.test(state.config.pool ?? '')) {
-		throw new Error("Under Vitest, nextTick can be faked only with the pool 'threads'.");
+	constructor(file: FileState) {
+		this.#file = file;
 	}
-	if (date.isFaked && state.version < 4)
-		throw new Error('After vi.setSystemTime(), call vi.useRealTimers() before vi.useFakeTimers().');
-	const now = Date.now();
-	useRealTimers();
-	const spared = new Set(['nextTick', 'queueMicrotask', ...toNotFake]);
-	timers.install({ now, ...config, toFake: toFake ?? timers.fakeable.filter((name) => !spared.has(name)) });
-	if (fakeNodeBuiltins && state.version >= 5) timers.reachImports();
-	else timers.spareNodeModules();
+
+	/** Those that return `vi`. */
+	get actions(): Members {
+		const all = this.#all;
+		return {
+			useFakeTimers: (options?: Options) => this.#useFake(options),
+			useRealTimers: () => this.useReal(),
+			setSystemTime: (time) => this.#setSystemTime(time),
+			setTimerTickMode(mode: string, delta?: number): void {
+				if (!['manual', 'nextTimerAsync', 'interval'].includes(mode)) throw new Error(`Invalid tick mode: ${mode}`);
+				const config = { mode: mode === 'nextTimerAsync' ? 'nextAsync' : mode, delta };
+				all.clock.setTickMode(config as Parameters<Clock['setTickMode']>[0]);
+			},
+			runOnlyPendingTimers: () => all.clock.runToLast(),
+			runOnlyPendingTimersAsync: async () => all.clock.runToLastAsync(),
+			runAllTimers: () => all.clock.runAll(),
+			runAllTimersAsync: async () => all.clock.runAllAsync(),
+			runAllTicks: () => all.clock.runMicrotasks(),
+			advanceTimersByTime: (milliseconds: number) => all.clock.tick(milliseconds),
+			advanceTimersByTimeAsync: async (milliseconds: number) => all.clock.tickAsync(milliseconds),
+			advanceTimersToNextTimer: () => all.advanceToNextTimer(),
+			advanceTimersToNextTimerAsync: () => all.advanceToNextTimerAsync(),
+			advanceTimersToNextFrame: () => all.clock.runToFrame(),
+			clearAllTimers: () => all.isFaked && all.clock.reset(),
+		};
+	}
+
+	get queries(): Members {
+		const [all, date] = [this.#all, this.#date];
+		return {
+			isFakeTimers: () => all.isFaked,
+			getTimerCount: () => all.clock.countTimers(),
+			getMockedSystemTime: () => (all.isFaked || date.isFaked ? new Date((all.isFaked ? all : date).clock.now) : null),
+			getRealSystemTime: () => realNow(),
+		};
+	}
+
+	advanceIfFaked(milliseconds: number): void {
+		if (this.#all.isFaked) this.#all.clock.tick(milliseconds);
+	}
+
+	useReal(): void {
+		this.#date.uninstall();
+		this.#all.uninstall();
+	}
+
+	#useFake(options?: Options): void {
+		const { config: test, traits } = this.#file;
+		const { toFake, toNotFake = [], fakeNodeBuiltins, ...config }: Options = { ...test.fakeTimers, ...options };
+		if (toFake?.includes('nextTick') && !/threads/i.test(test.pool ?? '')) {
+			throw new Error("Under Vitest, nextTick can be faked only with the pool 'threads'.");
+		}
+		if (this.#date.isFaked && !traits.fakesTimersOverDate)
+			throw new Error('After vi.setSystemTime(), call vi.useRealTimers() before vi.useFakeTimers().');
+		const now = Date.now();
+		this.useReal();
+		const spared = new Set(['nextTick', 'queueMicrotask', ...toNotFake]);
+		this.#all.install({ now, ...config, toFake: toFake ?? this.#all.fakeable.filter((name) => !spared.has(name)) });
+		if (fakeNodeBuiltins && traits.fakesNodeTimers) this.#all.reachImports();
+		else this.#all.spareNodeModules();
+	}
+
+	#setSystemTime(time?: number | string | Date | { epochMilliseconds: number }): void {
+		const [all, date] = [this.#all, this.#date];
+		const given = typeof time === 'object' && time && 'epochMilliseconds' in time ? time.epochMilliseconds : time;
+		const now = given === undefined ? undefined : new RealDate(given).getTime();
+		const faked = all.isFaked ? all : date;
+		if (!faked.isFaked) date.install({ toFake: date.fakeable.filter((name) => /^(Date|Temporal)$/.test(name)) });
+		faked.clock.setSystemTime(now ?? (all.isFaked ? 0 : realNow()));
+	}
 }
-
-function setSystemTime(time?: number | string | Date | { epochMilliseconds: number }): void {
-	const given = typeof time === 'object' && time && 'epochMilliseconds' in time ? time.epochMilliseconds : time;
-	const now = given === undefined ? undefined : new RealDate(given).getTime();
-	const faked = timers.isFaked ? timers : date;
-	if (!faked.isFaked) date.install({ toFake: date.fakeable.filter((name) => /^(Date|Temporal)$/.test(name)) });
-	faked.clock.setSystemTime(now ?? (timers.isFaked ? 0 : realNow()));
-}
-
-function setTimerTickMode(mode: string, delta?: number): void {
-	if (!['manual', 'nextTimerAsync', 'interval'].includes(mode)) throw new Error(`Invalid tick mode: ${mode}`);
-	const config = { mode: mode === 'nextTimerAsync' ? 'nextAsync' : mode, delta };
-	timers.clock.setTickMode(config as Parameters<Clock['setTickMode']>[0]);
-}
-
-export const timerActions = {
-	useFakeTimers,
-	useRealTimers,
-	setSystemTime,
-	setTimerTickMode,
-	runOnlyPendingTimers: (): unknown => timers.clock.runToLast(),
-	runOnlyPendingTimersAsync: async (): Promise<unknown> => timers.clock.runToLastAsync(),
-	runAllTimers: (): unknown => timers.clock.runAll(),
-	runAllTimersAsync: async (): Promise<unknown> => timers.clock.runAllAsync(),
-	runAllTicks: (): unknown => timers.clock.runMicrotasks(),
-	advanceTimersByTime: (milliseconds: number): unknown => timers.clock.tick(milliseconds),
-	advanceTimersByTimeAsync: async (milliseconds: number): Promise<unknown> => timers.clock.tickAsync(milliseconds),
-	advanceTimersToNextTimer: (): unknown => timers.advanceToNextTimer(),
-	advanceTimersToNextTimerAsync: (): Promise<unknown> => timers.advanceToNextTimerAsync(),
-	advanceTimersToNextFrame: (): unknown => timers.clock.runToFrame(),
-	clearAllTimers: (): unknown => timers.isFaked && timers.clock.reset(),
-};
-
-export const timerQueries = {
-	isFakeTimers: (): boolean => timers.isFaked,
-	getTimerCount: (): number => timers.clock.countTimers(),
-	getMockedSystemTime: (): Date | null =>
-		timers.isFaked || date.isFaked ? new Date((timers.isFaked ? timers : date).clock.now) : null,
-	getRealSystemTime: (): number => realNow(),
-};

@@ -1,37 +1,41 @@
 import { isThenable } from '../../../../base/thenable.ts';
 import { settings } from '../../../../context/settings.ts';
 import { compiledCaller, placedAt } from '../call-site.ts';
-import { expectFunction, state } from '../state.ts';
+import type { VitestFile } from '../file.ts';
+import type { Libraries } from '../libraries.ts';
+import { expectFunction } from '../misuse.ts';
+import type { Factory, TestModules } from '../modules/test-modules.ts';
 import type { Callback } from '../tasks.ts';
-import type { Factory, ViteModules } from '../vite/modules.ts';
-import { resets } from './resets.ts';
-import { timerActions, timerQueries } from './timers.ts';
+import { resetActions } from './resets.ts';
 import { waitFor, waitUntil } from './wait.ts';
 import { isWhenChain, when } from './when.ts';
 
 type How = Factory | { spy?: boolean };
 
-export function createVi(modules: ViteModules): object {
-	const { fn, spyOn, isMockFunction } = state.libraries.spy;
-	const configured = { ...state.config };
+export function createVi(file: VitestFile, modules: TestModules): object {
+	const { libraries, timers, resets } = file;
+	const { fn, spyOn, isMockFunction } = libraries.spy;
+	const configured = { ...file.config };
 	const vi: Record<string, unknown> = {
 		fn,
 		spyOn,
 		isMockFunction,
 		mocked: (value: unknown) => value,
-		mockObject: (value: unknown, options?: { spy?: boolean }) => automock({ value }, {}, options?.spy === true).value,
-		waitFor,
-		waitUntil,
+		mockObject: (value: unknown, options?: { spy?: boolean }) =>
+			automock(libraries, { value }, {}, options?.spy === true).value,
+		waitFor: waitFor.bind(undefined, timers),
+		waitUntil: waitUntil.bind(undefined, timers),
 		defineHelper,
-		...(state.version >= 5 && { when, isWhenChain }),
-		...timerQueries,
+		...(file.traits.hasWhen && { when: when.bind(undefined, libraries), isWhenChain }),
+		...timers.queries,
 		...moduleMembers(modules),
-		setConfig: (config: object) => void Object.assign(state.config, config),
+		setConfig: (config: object) => void Object.assign(file.config, config),
 		resetConfig(): void {
-			state.config = { ...configured };
+			file.config = { ...configured };
 		},
 	};
-	const actions = { ...timerActions, ...resets, resetModules: () => modules.reset() };
+	const actions: Record<string, unknown> = { ...timers.actions, resetModules: () => modules.reset() };
+	for (const name of resetActions) actions[name] = resets[name].bind(resets);
 	for (const [name, action] of Object.entries(actions) as [string, Callback][]) {
 		vi[name] = (...args: unknown[]) => {
 			const result = action(...args);
@@ -41,15 +45,15 @@ export function createVi(modules: ViteModules): object {
 	return vi;
 }
 
-export function automock(original: object, into: object, spy: boolean): Record<string, unknown> {
-	const { createMockInstance, spyOn } = state.libraries.spy;
+export function automock(libraries: Libraries, original: object, into: object, spy: boolean): Record<string, unknown> {
+	const { createMockInstance, spyOn } = libraries.spy;
 	const options = {
 		type: spy ? ('autospy' as const) : ('automock' as const),
 		globalConstructors: { Object, Function, RegExp, Array, Map },
 		createMockInstance,
 		spyOn,
 	};
-	return state.libraries.mocker.mockObject(options as never, original, into);
+	return libraries.mocker.mockObject(options as never, original, into);
 }
 
 /** A failure in the helper is shown where the helper was called. */
@@ -68,7 +72,7 @@ function defineHelper(helper: Callback): Callback {
 	};
 }
 
-function moduleMembers(modules: ViteModules): object {
+function moduleMembers(modules: TestModules): object {
 	const importer = (): string => compiledCaller()?.file ?? settings.file;
 	const checked = (path: unknown): string => {
 		if (typeof path === 'string') return path;

@@ -3,7 +3,7 @@
 import { clearTimeout, setTimeout } from '../../../../base/natives.ts';
 import { isThenable } from '../../../../base/thenable.ts';
 import { forgiveFailure } from '../../../../context/scope.ts';
-import { advanceIfFaked } from './timers.ts';
+import type { Timers } from './timers.ts';
 
 interface Schedule {
 	interval: number;
@@ -20,7 +20,7 @@ interface Schedule {
 type WaitOptions = number | { interval?: number; timeout?: number; message?: string };
 
 /** A try that is still running at the next interval is not joined by another. */
-export function retry(check: () => unknown, schedule: Schedule): Promise<unknown> {
+export function retry(timers: Timers, check: () => unknown, schedule: Schedule): Promise<unknown> {
 	const { interval, timeout, movesClock, triesAtEnd, accepts, giveUp } = schedule;
 	return new Promise((resolve) => {
 		let last: unknown;
@@ -46,7 +46,7 @@ export function retry(check: () => unknown, schedule: Schedule): Promise<unknown
 		};
 		const attempt = (isFirst: boolean): PromiseLike<void> | undefined => {
 			try {
-				if (movesClock === 'before' || (movesClock && !isFirst)) advanceIfFaked(interval);
+				if (movesClock === 'before' || (movesClock && !isFirst)) timers.advanceIfFaked(interval);
 				if (isBusy) return undefined;
 				const result = check();
 				isBusy = isThenable(result);
@@ -69,12 +69,12 @@ export function retry(check: () => unknown, schedule: Schedule): Promise<unknown
 	});
 }
 
-export function waitFor(check: () => unknown, options?: WaitOptions): Promise<unknown> {
-	return retry(check, scheduleOf(options, new Error('Timed out in waitFor!')));
+export function waitFor(timers: Timers, check: () => unknown, options?: WaitOptions): Promise<unknown> {
+	return retry(timers, check, scheduleOf(options, new Error('Timed out in waitFor!')));
 }
 
-export function waitUntil(check: () => unknown, options?: WaitOptions): Promise<unknown> {
-	return retry(check, { ...scheduleOf(options, new Error('Timed out in waitUntil!')), accepts: Boolean });
+export function waitUntil(timers: Timers, check: () => unknown, options?: WaitOptions): Promise<unknown> {
+	return retry(timers, check, { ...scheduleOf(options, new Error('Timed out in waitUntil!')), accepts: Boolean });
 }
 
 function scheduleOf(options: WaitOptions | undefined, timedOut: Error): Schedule {

@@ -1,6 +1,6 @@
 // `vi.when()`: a mock's answers by its arguments.
 import type { Mock } from '@vitest/spy';
-import { state } from '../state.ts';
+import type { Libraries } from '../libraries.ts';
 import type { Callback } from '../tasks.ts';
 
 interface Answer {
@@ -29,11 +29,11 @@ export function isWhenChain(value: unknown): boolean {
 	return casesOf.has(value as object);
 }
 
-export function when(mock: Mock, options?: { onUnmatched?: string | Callback }): object {
-	if (!state.libraries.spy.isMockFunction(mock)) {
+export function when(libraries: Libraries, mock: Mock, options?: { onUnmatched?: string | Callback }): object {
+	if (!libraries.spy.isMockFunction(mock)) {
 		throw new TypeError('vi.when: the argument must be a mock function created with `vi.fn()` or `vi.spyOn()`');
 	}
-	const { equals, getCustomEqualityTesters, iterableEquality } = state.libraries.expect;
+	const { equals, getCustomEqualityTesters, iterableEquality } = libraries.expect;
 	const cases: Case[] = [];
 	const caseFor = (args: unknown[]): Case | undefined =>
 		cases.find((item) => equals(args, item.args, [...getCustomEqualityTesters(), iterableEquality]));
@@ -46,7 +46,8 @@ export function when(mock: Mock, options?: { onUnmatched?: string | Callback }):
 			answer.wasGiven = true;
 			return answer.give();
 		}
-		if (otherwise === 'throw') throw new Error(`vi.when: no behavior defined when called with [${listed(args)}]`);
+		if (otherwise === 'throw')
+			throw new Error(`vi.when: no behavior defined when called with [${listed(libraries, args)}]`);
 		return (typeof otherwise === 'function' ? otherwise : original)?.(...args);
 	});
 	const createChain = (): Record<string, unknown> => {
@@ -72,14 +73,14 @@ export function when(mock: Mock, options?: { onUnmatched?: string | Callback }):
 	return createChain();
 }
 
-export function toHaveBeenExhausted(chain: object): { pass: boolean; message(): string } {
+export function toHaveBeenExhausted(libraries: Libraries, chain: object): { pass: boolean; message(): string } {
 	const cases = casesOf.get(chain);
-	if (!cases) throw new TypeError(`${listed([chain])} is not a \`vi.when\` instance`);
+	if (!cases) throw new TypeError(`${listed(libraries, [chain])} is not a \`vi.when\` instance`);
 	const isSpent = ({ left, wasGiven }: Answer): boolean =>
 		left === 0 || (left === Number.POSITIVE_INFINITY && wasGiven);
 	const open = cases.filter(({ answers }) => !answers.length || !answers.every(isSpent));
 	const pass = cases.length > 0 && !open.length;
-	const remaining = open.map(({ args }) => `\n  calledWith(${listed(args)})`).join('');
+	const remaining = open.map(({ args }) => `\n  calledWith(${listed(libraries, args)})`).join('');
 	const message = (): string =>
 		pass
 			? 'expected at least one behavior to remain un-exhausted, but all were'
@@ -87,6 +88,6 @@ export function toHaveBeenExhausted(chain: object): { pass: boolean; message(): 
 	return { pass, message };
 }
 
-function listed(values: unknown[]): string {
-	return values.map((value) => state.libraries.display.stringify(value)).join(', ');
+function listed(libraries: Libraries, values: unknown[]): string {
+	return values.map((value) => libraries.display.stringify(value)).join(', ');
 }

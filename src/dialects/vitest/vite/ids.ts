@@ -1,10 +1,16 @@
-import { styleSheets } from '../../../../loader/registry/assets.ts';
-import type { Pattern } from '../../settings.ts';
+import { isAbsolute } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { styleSheets } from '../../../loader/registry/assets.ts';
+import type { Pattern } from '../settings.ts';
 
 /** An id is a path with the query that it was imported with, `node:NAME`, a URL, or what a plug-in has made up. */
 export function splitId(id: string): [path: string, query: string] {
 	const at = id.indexOf('?');
 	return at < 0 ? [id, ''] : [id.slice(0, at), id.slice(at)];
+}
+
+export function urlOf(id: string): string {
+	return isAbsolute(id) ? pathToFileURL(id).href : id;
 }
 
 export function matches(pattern: Pattern, text: string): boolean {

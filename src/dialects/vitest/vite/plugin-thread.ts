@@ -5,10 +5,10 @@ import { createRequire, syncBuiltinESMExports } from 'node:module';
 import { resolve as resolvePath } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type MessagePort, workerData } from 'node:worker_threads';
-import { stampOf } from '../../../../base/fs/files.ts';
-import { isInstalled } from '../../../../base/fs/paths.ts';
-import { displayPath } from '../../../../base/fs/read-text.ts';
-import type { PluginSettings } from '../../settings.ts';
+import { stampOf } from '../../../base/fs/files.ts';
+import { isInstalled } from '../../../base/fs/paths.ts';
+import { displayPath } from '../../../base/fs/read-text.ts';
+import type { PluginSettings } from '../settings.ts';
 import { isStyleSheet, splitId } from './ids.ts';
 
 export interface Setting extends PluginSettings {

@@ -1,23 +1,24 @@
 // The modules of one test file under Vitest: the project's own run here, with its mocks, and packages run in Node.
+
 import { createRequire } from 'node:module';
 import { dirname, isAbsolute, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { nextTurn } from '../../../../base/natives.ts';
 import { settings } from '../../../../context/settings.ts';
 import { ensureLoader } from '../../../../loader/api.ts';
 import { nearestManifest } from '../../../../loader/resolve/manifest.ts';
 import { Instance } from '../../../../modules/runner/instance.ts';
-import { evaluate, ModuleRunner } from '../../../../modules/runner/module-runner.ts';
+import { evaluate, ModuleRunner, mixedParameters } from '../../../../modules/runner/module-runner.ts';
 import { guardMissing, type Namespace, withInterop } from '../../../../modules/runner/namespace.ts';
 import { Keeper } from '../../../shared/run/kept.ts';
+import { ModuleFunction } from '../../../shared/run/module-function.ts';
+import { notFound, Resolver } from '../../resolver.ts';
 import type { ViteSettings } from '../../settings.ts';
+import { splitId, urlOf } from '../../vite/ids.ts';
+import { applyDefines, createEnv, createMeta } from '../../vite/meta.ts';
+import { Plugins } from '../../vite/plugins.ts';
+import { Transformer } from '../../vite/transformer.ts';
 import { createClient, createHotContext } from './client.ts';
-import { splitId } from './ids.ts';
 import { findManualMock } from './manual-mocks.ts';
-import { applyDefines, createMeta } from './meta.ts';
-import { Plugins } from './plugins.ts';
-import { Resolver } from './resolver.ts';
-import { Sources } from './sources.ts';
 
 export type Factory = (importOriginal: () => Promise<Namespace>) => unknown;
 
@@ -35,27 +36,29 @@ interface Mock {
 	instance?: Instance;
 }
 
-export class ViteModules {
+export class TestModules {
 	readonly #vite: ViteSettings;
 	readonly #provided: Provided;
 	readonly #root = settings.root ?? process.cwd();
 	readonly #keeper: Keeper;
 	readonly #resolver: Resolver;
-	readonly #sources: Sources;
+	readonly #transformer: Transformer;
 	readonly #runner = new ModuleRunner();
 	readonly #mocks = new Map<string, Mock>();
 	readonly #pending = new Set<Promise<unknown>>();
 	readonly #client = createClient();
+	readonly #env = createEnv();
+	readonly #definedOnMeta: object;
 	#hasOffered = false;
 
 	constructor(vite: ViteSettings, provided: Provided) {
 		this.#vite = vite;
 		this.#provided = provided;
 		this.#keeper = new Keeper(JSON.stringify([this.#root, vite, ensureLoader().bypass, settings.environment?.name]));
-		const plugins = vite.plugins && new Plugins(vite.plugins, this.#root);
-		this.#resolver = new Resolver(vite, this.#root, this.#keeper, plugins);
-		this.#sources = new Sources(vite, this.#root, this.#keeper, plugins);
-		if (vite.define) applyDefines(vite.define);
+		const plugins = vite.plugins && new Plugins(vite.plugins, this.#root, settings.environment ? 'client' : 'ssr');
+		this.#resolver = new Resolver(vite, this.#root, plugins);
+		this.#transformer = new Transformer(vite, this.#root, plugins, ensureLoader().bypass);
+		this.#definedOnMeta = applyDefines(vite.define ?? {});
 	}
 
 	/** Runs a test or set-up file, named by its path or as a package. */
@@ -97,9 +100,14 @@ export class ViteModules {
 		} while (this.#pending.size);
 	}
 
+	#resolve(specifier: string, importer: string): string | undefined {
+		const from = this.#vite.plugins || this.#vite.tsconfigPaths ? importer : dirname(importer);
+		return this.#keeper.resolution(`${from}\0${specifier}`, () => this.#resolver.resolve(specifier, importer));
+	}
+
 	/** What cannot be resolved can still be mocked, under the name that was given. */
 	#idOf(specifier: string, importer: string, mustExist = false): string {
-		const id = this.#resolver.resolve(specifier, importer);
+		const id = this.#resolve(specifier, importer);
 		if (id === undefined && mustExist) throw notFound(specifier, importer);
 		return id ?? (specifier.startsWith('.') ? join(dirname(importer), specifier) : this.#resolver.unalias(specifier));
 	}
@@ -147,7 +155,7 @@ export class ViteModules {
 
 	async #runInNode(id: string): Promise<Namespace> {
 		if (!id.startsWith('node:')) this.#offerApi();
-		const loaded = await importModule(isAbsolute(id) ? pathToFileURL(id).href : id);
+		const loaded = await importModule(urlOf(id));
 		return this.#vite.interopDefault === false || id.endsWith('.mjs') ? loaded : withInterop(loaded);
 	}
 
@@ -159,7 +167,7 @@ export class ViteModules {
 		// The files of one package find the same packages, so they share these resolutions.
 		const importer = join(nearestManifest(dirname(settings.file))?.directory ?? dirname(settings.file), 'package.json');
 		for (const [name, exports] of Object.entries(this.#provided.api)) {
-			if (this.#resolver.resolve(name, importer)) loader.substitute(loader.resolve(name, importer), exports);
+			if (this.#resolve(name, importer)) loader.substitute(loader.resolve(name, importer), exports);
 		}
 	}
 
@@ -168,7 +176,11 @@ export class ViteModules {
 		const waiters = [instance];
 		const importDynamically = (specifier: string): Promise<Namespace> =>
 			this.#track((async () => this.#import(specifier, id, [instance, ...this.#waiters(id)]))());
-		const body = this.#sources.functionOf(id);
+		const make = (source?: string, read?: (path: string) => void): ModuleFunction => {
+			const { name, code } = this.#transformer.transform(id, source, read);
+			return new ModuleFunction(name, code, mixedParameters);
+		};
+		const body = this.#keeper.ofFile(id, path, make, () => make());
 		return evaluate(instance, {
 			body,
 			import: (specifier) => this.#import(specifier, id, waiters),
@@ -179,15 +191,8 @@ export class ViteModules {
 	}
 
 	#metaOf(path: string, importDynamically: (specifier: string) => Promise<Namespace>): object {
-		const meta = createMeta(path, {
-			root: this.#root,
-			unalias: (specifier) => this.#resolver.unalias(specifier),
-			import: importDynamically,
-			resolve: (specifier) => {
-				const id = this.#idOf(specifier, path, !specifier.startsWith('.'));
-				return isAbsolute(id) ? pathToFileURL(id).href : id;
-			},
-		});
+		const source = { root: this.#root, resolver: this.#resolver, env: this.#env, import: importDynamically };
+		const meta = Object.assign(createMeta(path, source), this.#definedOnMeta);
 		if (settings.environment) meta.hot = createHotContext();
 		// Tests that stand in a source file run only when that file is the test file.
 		return path === settings.file ? Object.assign(meta, { vitest: this.#provided.api.vitest }) : meta;
@@ -214,10 +219,4 @@ async function callFactory(factory: Factory, original: () => Promise<Namespace>,
 	throw new TypeError(
 		`The factory of vi.mock('${specifier}') must return an object. Put a default export under the key 'default'.`,
 	);
-}
-
-function notFound(specifier: string, importer: string): Error {
-	const kind = /^[./]/.test(specifier) ? 'module' : 'package';
-	const error = new Error(`Cannot find ${kind} '${specifier}' imported from ${importer}`);
-	return Object.assign(error, { code: 'ERR_MODULE_NOT_FOUND' });
 }

@@ -4,15 +4,14 @@ import { isBuiltin } from 'node:module';
 import { dirname, extname, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { ResolverFactory } from 'oxc-resolver';
-import { readSource } from '../../../../base/fs/files.ts';
-import { load } from '../../../../base/lazy.ts';
-import { asOwnWork } from '../../../../base/own-work.ts';
-import { declaredFormat, detectFormat } from '../../../../loader/resolve/module-format.ts';
-import { projectOf } from '../../../../loader/resolve/tsconfig.ts';
-import type { Keeper } from '../../../shared/run/kept.ts';
-import type { Pattern, ViteSettings } from '../../settings.ts';
-import { matches, splitId } from './ids.ts';
-import type { Plugins } from './plugins.ts';
+import { readSource } from '../../base/fs/files.ts';
+import { load } from '../../base/lazy.ts';
+import { asOwnWork } from '../../base/own-work.ts';
+import { declaredFormat, detectFormat } from '../../loader/resolve/module-format.ts';
+import { projectOf } from '../../loader/resolve/tsconfig.ts';
+import type { Pattern, ViteSettings } from './settings.ts';
+import { matches, splitId } from './vite/ids.ts';
+import type { Plugins } from './vite/plugins.ts';
 
 const extensionAlias = {
 	'.js': ['.js', '.ts', '.tsx'],
@@ -24,30 +23,25 @@ const extensionAlias = {
 export class Resolver {
 	readonly #vite: ViteSettings;
 	readonly #root: string;
-	readonly #keeper: Keeper;
 	readonly #plugins: Plugins | undefined;
-	/** It remembers the disk, and so lasts for one test file. */
+	/** It remembers the disk, so a resolver lasts for one test file or one search. */
 	#factory: ResolverFactory | undefined;
 
-	constructor(vite: ViteSettings, root: string, keeper: Keeper, plugins?: Plugins) {
+	constructor(vite: ViteSettings, root: string, plugins?: Plugins) {
 		this.#vite = vite;
 		this.#root = root;
-		this.#keeper = keeper;
 		this.#plugins = plugins;
 	}
 
 	/** Returns the id, or nothing if there is no such module. */
 	resolve(specifier: string, importer: string): string | undefined {
-		const from = this.#plugins || this.#vite.tsconfigPaths ? importer : dirname(importer);
-		return this.#keeper.resolution(`${from}\0${specifier}`, () => {
-			// The compiler's helpers come with us, as they do with Vite.
-			if (specifier.startsWith('@oxc-project/runtime/')) return this.#findFile(specifier, import.meta.filename);
-			const name = this.unalias(specifier);
-			if (/^(data|https?):/.test(name)) return name;
-			const own = (): string | undefined =>
-				isBuiltin(name) ? `node:${name.replace(/^node:/, '')}` : this.#findFile(name, splitId(importer)[0]);
-			return this.#plugins ? this.#plugins.resolve(name, importer, own) : own();
-		});
+		// The compiler's helpers come with us, as they do with Vite.
+		if (specifier.startsWith('@oxc-project/runtime/')) return this.#findFile(specifier, import.meta.filename);
+		const name = this.unalias(specifier);
+		if (/^(data|https?):/.test(name)) return name;
+		const own = (): string | undefined =>
+			isBuiltin(name) ? `node:${name.replace(/^node:/, '')}` : this.#findFile(name, splitId(importer)[0]);
+		return this.#plugins ? this.#plugins.resolve(name, importer, own) : own();
 	}
 
 	unalias(specifier: string): string {
@@ -121,4 +115,10 @@ export class Resolver {
 			symlinks: !this.#vite.preserveSymlinks,
 		});
 	}
+}
+
+export function notFound(specifier: string, importer: string): Error {
+	const kind = /^[./]/.test(specifier) ? 'module' : 'package';
+	const error = new Error(`Cannot find ${kind} '${specifier}' imported from ${importer}`);
+	return Object.assign(error, { code: 'ERR_MODULE_NOT_FOUND' });
 }

@@ -1,6 +1,6 @@
-import { readBytes } from '../../../../base/fs/raw.ts';
-import { displayPath } from '../../../../base/fs/read-text.ts';
-import type { ViteSettings } from '../../settings.ts';
+import { readBytes } from '../../../base/fs/raw.ts';
+import { displayPath } from '../../../base/fs/read-text.ts';
+import type { ViteSettings } from '../settings.ts';
 
 /** Returns what importing a picture or the like gives. Snapshots hold these, so they are Vite's to the letter. */
 export function assetUrl(

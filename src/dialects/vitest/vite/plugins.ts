@@ -1,9 +1,8 @@
-import { stampOf } from '../../../../base/fs/files.ts';
-import { bundlePath, load } from '../../../../base/lazy.ts';
-import { asOwnWork } from '../../../../base/own-work.ts';
-import { settings } from '../../../../context/settings.ts';
-import { cacheEntry } from '../../../../loader/cache.ts';
-import type { PluginSettings } from '../../settings.ts';
+import { stampOf } from '../../../base/fs/files.ts';
+import { bundlePath, load } from '../../../base/lazy.ts';
+import { asOwnWork } from '../../../base/own-work.ts';
+import { cacheEntry } from '../../../loader/cache.ts';
+import type { PluginSettings } from '../settings.ts';
 import { isStyleSheet } from './ids.ts';
 import type { Answer, Question, Resolved, Setting, Transformed } from './plugin-thread.ts';
 
@@ -23,8 +22,8 @@ let thread: Thread | undefined;
 export class Plugins {
 	readonly #setting: Setting;
 
-	constructor(plugins: PluginSettings, root: string) {
-		this.#setting = { ...plugins, root, environment: settings.environment ? 'client' : 'ssr' };
+	constructor(plugins: PluginSettings, root: string, environment: Setting['environment']) {
+		this.#setting = { ...plugins, root, environment };
 	}
 
 	/** `own` is our own resolver, which stands where Vite's does: after the plug-ins that come first. */

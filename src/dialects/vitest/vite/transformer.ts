@@ -1,59 +1,55 @@
 // The code that Vite would make of each kind of file: scripts, JSON, style sheets and assets.
 import { isAbsolute } from 'node:path';
-import { withoutMark } from '../../../../base/fs/files.ts';
-import { displayPath } from '../../../../base/fs/read-text.ts';
-import { load } from '../../../../base/lazy.ts';
-import { asOwnWork } from '../../../../base/own-work.ts';
-import { ensureLoader } from '../../../../loader/api.ts';
-import { assets } from '../../../../loader/registry/assets.ts';
-import { compile } from '../../../../loader/transform/cached.ts';
-import type { Imitation } from '../../../../loader/types.ts';
-import { mixedParameters } from '../../../../modules/runner/module-runner.ts';
-import type { Keeper } from '../../../shared/run/kept.ts';
-import { ModuleFunction } from '../../../shared/run/module-function.ts';
-import type { ViteSettings } from '../../settings.ts';
+import { withoutMark } from '../../../base/fs/files.ts';
+import { displayPath } from '../../../base/fs/read-text.ts';
+import { load } from '../../../base/lazy.ts';
+import { asOwnWork } from '../../../base/own-work.ts';
+import { assets } from '../../../loader/registry/assets.ts';
+import { compile } from '../../../loader/transform/cached.ts';
+import type { BypassPaths, Compiled, Imitation } from '../../../loader/types.ts';
+import type { ViteSettings } from '../settings.ts';
 import { assetUrl } from './asset-url.ts';
 import { isStyleSheet, matches, splitId } from './ids.ts';
 import type { Plugins } from './plugins.ts';
 
 const { parse, stringify } = JSON;
 
-export class Sources {
+/** `name` is the file's path, or else what stack traces are to call the code. */
+export interface ModuleCode {
+	name: string;
+	code: string | Compiled;
+}
+
+export class Transformer {
 	readonly #vite: ViteSettings;
 	readonly #root: string;
-	readonly #keeper: Keeper;
 	readonly #plugins: Plugins | undefined;
+	readonly #bypass: BypassPaths | undefined;
 
-	constructor(vite: ViteSettings, root: string, keeper: Keeper, plugins?: Plugins) {
+	constructor(vite: ViteSettings, root: string, plugins?: Plugins, bypass?: BypassPaths) {
 		this.#vite = vite;
 		this.#root = root;
-		this.#keeper = keeper;
+		this.#bypass = bypass;
 		this.#plugins = plugins;
 	}
 
-	functionOf(id: string): ModuleFunction {
+	/** `source` is absent if the module is no file. `read` is told of the other files that the code rests on. */
+	transform(id: string, source: string | undefined, read?: (path: string) => void): ModuleCode {
 		const [path, query] = splitId(id);
-		const make = (source?: string, read?: (path: string) => void): ModuleFunction => {
-			const isBlank = isStyleSheet(id) && !this.#processes(id) && !/[?&]raw\b/.test(query);
-			const made = isBlank ? undefined : this.#plugins?.transform(id, source, read);
-			if (made) return this.#script(query || !isAbsolute(id) ? id : path, made.code, made.map);
-			if (source === undefined) throw new Error(`Cannot find module '${id}': no plug-in loads it.`);
-			const value = this.#valueOf(path, query, source);
-			if (value !== undefined) return new ModuleFunction(path, value, mixedParameters);
-			const preface = /\.[jt]sx$/.test(path) && this.#vite.jsxInject;
-			return this.#script(path, preface ? `${source}\n;${preface}` : source);
-		};
-		return this.#keeper.ofFile(id, path, make, () => make());
+		const isBlank = isStyleSheet(id) && !this.#processes(id) && !/[?&]raw\b/.test(query);
+		const made = isBlank ? undefined : this.#plugins?.transform(id, source, read);
+		if (made) return this.#script(query || !isAbsolute(id) ? id : path, made.code, made.map);
+		if (source === undefined) throw new Error(`Cannot find module '${id}': no plug-in loads it.`);
+		const value = this.#valueOf(path, query, source);
+		if (value !== undefined) return { name: path, code: value };
+		const preface = /\.[jt]sx$/.test(path) && this.#vite.jsxInject;
+		return this.#script(path, preface ? `${source}\n;${preface}` : source);
 	}
 
-	#script(path: string, source: string, mapSoFar?: string | null): ModuleFunction {
+	#script(path: string, source: string, mapSoFar?: string | null): ModuleCode {
 		const imitate: Imitation = { compiler: 'vite', options: this.#vite.compilerOptions, mapSoFar };
 		const name = path.replace('\0', '');
-		return new ModuleFunction(
-			name,
-			compile(name, withoutMark(source), { imitate, bypass: ensureLoader().bypass }),
-			mixedParameters,
-		);
+		return { name, code: compile(name, withoutMark(source), { imitate, bypass: this.#bypass }) };
 	}
 
 	/** Returns the body for a file that is no script. */

@@ -1,10 +1,10 @@
 // `import.meta` and `define`, as Vitest provides them.
-import { dirname, isAbsolute, join, posix, relative } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { bundlePath, load } from '../../../../base/lazy.ts';
-import { asOwnWork } from '../../../../base/own-work.ts';
-import { forEachFile } from '../../../../base/per-file.ts';
-import type { Namespace } from '../../../../modules/runner/namespace.ts';
+import { dirname, join, posix, relative } from 'node:path';
+import { bundlePath, load } from '../../../base/lazy.ts';
+import { asOwnWork } from '../../../base/own-work.ts';
+import type { Namespace } from '../../../modules/runner/namespace.ts';
+import { notFound, type Resolver } from '../resolver.ts';
+import { urlOf } from './ids.ts';
 
 interface GlobOptions {
 	eager?: boolean;
@@ -17,50 +17,54 @@ interface GlobOptions {
 
 export interface MetaSource {
 	root: string;
-	/** Applies the aliases to a specifier. */
-	unalias(specifier: string): string;
-	resolve(specifier: string): string;
+	resolver: Resolver;
+	env: object;
 	import(specifier: string): Promise<Namespace>;
 }
 
 const switches = new Set(['DEV', 'PROD', 'SSR']);
-let env: object | undefined;
-let definedOnMeta: Record<string, unknown>;
-forEachFile(() => {
-	env = undefined;
-	definedOnMeta = {};
-});
 
-/** `import.meta.env` is a view of `process.env`, in which three variables are booleans. */
-export function metaEnv(): Record<string, unknown> {
-	env ??= new Proxy(process.env, {
-		get: (_, key) => (typeof key !== 'string' ? undefined : switches.has(key) ? !!process.env[key] : process.env[key]),
-		set: (_, key: string, value) => Reflect.set(process.env, key, switches.has(key) ? (value ? '1' : '') : value),
-	});
-	return env as Record<string, unknown>;
+export function setVariable(name: string, value: unknown): boolean {
+	return Reflect.set(process.env, name, switches.has(name) ? (value ? '1' : '') : String(value));
 }
 
-/** Vitest does not replace the names in the code. It assigns them, so that a test can still stub them. */
-export function applyDefines(defines: Record<string, string>): void {
+/** `import.meta.env` is a view of `process.env`, in which three variables are booleans. */
+export function createEnv(): object {
+	return new Proxy(process.env, {
+		get: (_, key) => (typeof key !== 'string' ? undefined : switches.has(key) ? !!process.env[key] : process.env[key]),
+		set: (_, key: string, value) => setVariable(key, value),
+	});
+}
+
+/**
+ * Vitest does not replace the names in the code. It assigns them, so that a test can still stub them.
+ * Returns those that belong on `import.meta`.
+ */
+export function applyDefines(defines: Record<string, string>): object {
+	const onMeta = {};
 	for (const [name, code] of Object.entries(defines)) {
 		const value = (): unknown => new Function(`return (${code})`)();
 		const variable = /^(?:import\.meta|process)\.env\.(.*)/.exec(name)?.[1];
-		if (variable) metaEnv()[variable] = value();
-		else if (/^import\.meta\.(?!vitest$|env$)/.test(name)) assign(definedOnMeta, name.split('.').slice(2), value());
+		if (variable) setVariable(variable, value());
+		else if (/^import\.meta\.(?!vitest$|env$)/.test(name)) assign(onMeta, name.split('.').slice(2), value());
 		else if (!/^(import\.meta\.|(process|process\.env|global)$)/.test(name))
 			assign(globalThis, name.split('.'), value());
 	}
+	return onMeta;
 }
 
 export function createMeta(path: string, source: MetaSource): Record<string, unknown> {
 	return {
-		url: isAbsolute(path) ? pathToFileURL(path).href : path,
+		url: urlOf(path),
 		filename: path,
 		dirname: dirname(path),
-		env: metaEnv(),
-		resolve: source.resolve,
+		env: source.env,
+		resolve(specifier: string): string {
+			const id = source.resolver.resolve(specifier, path);
+			if (id === undefined && !specifier.startsWith('.')) throw notFound(specifier, path);
+			return id === undefined ? new URL(specifier, urlOf(path)).href : urlOf(id);
+		},
 		glob: (patterns: string | string[], options: GlobOptions = {}) => glob([patterns].flat(), options, path, source),
-		...definedOnMeta,
 	};
 }
 
@@ -78,7 +82,7 @@ function glob(patterns: string[], options: GlobOptions, importer: string, source
 	const library = asOwnWork(() => load<typeof import('fast-glob')>(bundlePath('fast-glob')));
 	const absolute = (pattern: string): string => {
 		if (pattern.startsWith('!')) return `!${absolute(pattern.slice(1))}`;
-		if (!/^[./]/.test(pattern)) return source.unalias(pattern);
+		if (!/^[./]/.test(pattern)) return source.resolver.unalias(pattern);
 		return posix.join(library.convertPathToPattern(pattern.startsWith('/') ? root : start), pattern);
 	};
 	const ignore = exhaustive ? [] : ['**/node_modules/**'];
