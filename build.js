@@ -1,6 +1,7 @@
 // Bundles each entry point as CommonJS, which starts faster than ESM and can load its heavy parts synchronously.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { build } from 'esbuild';
 
 /** Those on the path of every start. Each becomes a stub, which loads the bundle through src/base/boot.ts. */
@@ -60,16 +61,27 @@ const coreOnce = {
 	},
 };
 
+// Text is decoded while a test's fakes of `fs` may keep a package from loading, so the decoder is part of our bundles.
+const decoderInside = {
+	name: 'decoder-inside',
+	setup: (bundler) =>
+		bundler.onResolve({ filter: /^@exodus\/bytes\// }, ({ path }) => ({
+			path: createRequire(import.meta.url).resolve(path),
+			sideEffects: false,
+		})),
+};
+
 const options = { bundle: true, platform: 'node', target: 'node20.19', packages: 'external', write: false };
 
 async function bundle(contents) {
-	const { outputFiles } = await build({
+	const built = await build({
 		...options,
 		stdin: { contents, resolveDir: import.meta.dirname },
 		format: 'cjs',
 		// These globals are getters, which a worker's audit makes slow, and which a test may replace.
 		banner: { js: "'use strict'; const { process, Buffer } = globalThis;" },
-		plugins: [shareSafe, coreOnce],
+		plugins: [shareSafe, coreOnce, decoderInside],
+		metafile: true,
 		define: {
 			'import.meta.filename': '__filename',
 			'import.meta.dirname': '__dirname',
@@ -77,7 +89,7 @@ async function bundle(contents) {
 			libraryNames: JSON.stringify(libraryNames),
 		},
 	});
-	return outputFiles[0].text;
+	return withLicences(built);
 }
 
 async function exportsOf(path) {
@@ -178,9 +190,8 @@ async function dependencyFiles() {
 	];
 }
 
-/** The licences of all packages in the bundle stand at its end. */
 async function bundleDependency(contents, preface = '', plugins = []) {
-	const { outputFiles, metafile } = await build({
+	const built = await build({
 		...options,
 		stdin: { contents, resolveDir: import.meta.dirname },
 		format: 'cjs',
@@ -191,8 +202,15 @@ async function bundleDependency(contents, preface = '', plugins = []) {
 		supported: { 'dynamic-import': false },
 		plugins: [nativeInPlace, ...plugins],
 	});
+	return withLicences(built);
+}
+
+/** The licences of all packages in the bundle stand at its end. */
+function withLicences({ outputFiles, metafile }) {
 	const packages = new Set(
-		Object.keys(metafile.inputs).flatMap((path) => /.*node_modules\/(?:@.+?\/)?.+?\//.exec(path) ?? []),
+		Object.keys(Object.values(metafile.outputs)[0].inputs).flatMap(
+			(path) => /.*node_modules\/(?:@.+?\/)?.+?\//.exec(path) ?? [],
+		),
 	);
 	const licences = [...packages].map((directory) => {
 		const name = readdirSync(directory).find((file) => /^licen[cs]e/i.test(file));

@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
-import { environmentNames } from '../base/dom-package.ts';
 import { durationForm, parseDuration } from '../base/duration.ts';
 import { nearMiss } from '../base/near-miss.ts';
+import { environmentNames } from '../lookup/dom-package.ts';
 
 /** What a file's first docblock says. */
 export interface Annotations {

@@ -2,6 +2,7 @@ import type { Debugger, Runtime } from 'node:inspector';
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { askInspector } from '../base/ask-inspector.ts';
+import { isOurs } from '../base/fs/paths.ts';
 import { load } from '../base/lazy.ts';
 import { currentLoader } from '../loader/api.ts';
 import { isBypassed } from '../loader/lift-paths.ts';
@@ -59,7 +60,7 @@ function definingScript(witness: object): { file: string; isLifted: boolean } | 
 		const scriptId = location?.value?.value.scriptId;
 		const url = urls.get(scriptId) ?? '';
 		const file = url.startsWith('file:') ? fileURLToPath(url) : url;
-		if (!isAbsolute(file) || file.startsWith(import.meta.dirname)) return undefined;
+		if (!isAbsolute(file) || isOurs(file)) return undefined;
 		const script = ask<Debugger.GetScriptSourceReturnType>('Debugger.getScriptSource', { scriptId });
 		return { file, isLifted: script.scriptSource.includes(registryName) };
 	} finally {

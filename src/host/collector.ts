@@ -8,6 +8,7 @@ import { askInspector } from '../base/ask-inspector.ts';
 import { digest } from '../base/digest.ts';
 import { writeAtomically } from '../base/fs/cache-directory.ts';
 import { isTypeScript } from '../base/fs/files.ts';
+import { isOurs } from '../base/fs/paths.ts';
 import { load } from '../base/lazy.ts';
 import type { LoaderState } from '../loader/registry/loader-state.ts';
 import { withInlineMap } from '../loader/transform/cached.ts';
@@ -115,7 +116,7 @@ class Recorder {
 		}
 		const holds = (root: string): boolean =>
 			path === root || (path.startsWith(join(root, sep)) && !path.slice(root.length).includes(`node_modules${sep}`));
-		return this.#roots.some(holds) && !path.startsWith(import.meta.dirname + sep) ? path : undefined;
+		return this.#roots.some(holds) && !isOurs(path) ? path : undefined;
 	}
 
 	/** The inspector names CommonJS by URL too, so only its length tells which text a script is. */

@@ -1,7 +1,7 @@
 // What the library may ask of the loader. Each bundle has its own copy of this file, so the state lives on `process`.
 
 import { bundlePath, load } from '../base/lazy.ts';
-import type { BypassPaths } from './types.ts';
+import type { BypassPaths, Compiled } from './types.ts';
 
 /** Implemented by Node's module hooks (install.ts) and by a worker's module graph. Its state lasts for one file. */
 export interface Loader {
@@ -18,6 +18,13 @@ export interface Loader {
 	resolve(specifier: string, parent: string, mayBeVirtual?: boolean): string;
 	/** Makes later imports and requires of `url` yield `exports`, until the returned function is called. */
 	substitute(url: string, exports: object): () => void;
+	/**
+	 * Lets stack traces, coverage and watch mode know of a file. `name` is what stack traces call the code: the URL of an
+	 * ES module, and else the path.
+	 */
+	noteLoaded(name: string, compiled?: Compiled): void;
+	/** Returns the paths of all loaded files. */
+	loadedFiles(): string[];
 }
 
 export const loaderKey: unique symbol = Symbol.for('plain-tester.loader');

@@ -1,9 +1,10 @@
 import { basename, sep } from 'node:path';
+import { isOurs } from '../base/fs/paths.ts';
 import type { BypassPaths } from './types.ts';
 
 /** Tells whether the module at `path` is to have its locks lifted. */
 export function isBypassed(path: string, { allowPaths, denyPaths = [] }: BypassPaths): boolean {
-	if ([import.meta.dirname, ...denyPaths].some((root) => stepsFrom(root, path))) return false;
+	if (isOurs(path) || denyPaths.some((root) => stepsFrom(root, path))) return false;
 	if (!allowPaths) return !path.split(sep).includes('node_modules');
 	// Allowing a project or a package does not allow the packages installed in it.
 	return allowPaths.some((root) => {

@@ -1,9 +1,9 @@
 import { callSites } from '../base/call-sites.ts';
 import { exposedKey } from '../base/exposed.ts';
+import { isOurs } from '../base/fs/paths.ts';
 
 const { getBuiltinModule } = process;
 const modules = getBuiltinModule('node:module');
-const ownDirectory = import.meta.dirname;
 const vitalModules = ['fs', 'path', 'url', 'util', 'os', 'crypto', 'module', 'vm', 'v8', 'inspector', 'child_process'];
 /** The packages that the loader runs on. Whoever called them decides what they see. */
 const toolchain = /[\\/]node_modules[\\/](@?oxc-[\w-]+|get-tsconfig)[\\/]/;
@@ -57,7 +57,7 @@ function isReadByTooling(getter: () => unknown): boolean {
 		// Here Node copies a core module's properties to its named exports.
 		if (file === 'node:internal/bootstrap/realm') return false;
 		if (file.startsWith('node:internal/modules/')) return true;
-		if (!file.startsWith('node:')) return file.slice(0, file.search(/[\\/][^\\/]*$/)) === ownDirectory;
+		if (!file.startsWith('node:')) return isOurs(file);
 	}
 	return false;
 }

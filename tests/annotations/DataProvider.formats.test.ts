@@ -27,7 +27,6 @@ test('every format, however it was saved, gives the same sets', async () => {
 		'mark.json': `\ufeff${json}`,
 		'little.json': utf16(`\ufeff${json}`),
 		'big.json': utf16(`\ufeff${json}`).swap16(),
-		'unmarked.json': utf16(json),
 		'a.YML': 'pg 9.10:\r\n  id: pg 9.10\r\n  city: Plzeň\r\ntwo: { id: two, city: "a,b;c" }\r\n',
 		'a.ini':
 			'\ufeff; note\r\n[ pg 9.10 ] ; note\r\nid=pg 9.10\r\n city = "Plzeň" ; note\r\n\r\n[two]\rid = two # note\rcity = a,b;c',
@@ -82,6 +81,7 @@ test('a broken provider fails its own file, with its name and line', async () =>
 		'key.ini': ['[a]\nb = 1\nb = 2', ':3: '],
 		'quote.ini': ['[a]\nb = "open', ':2: '],
 		'latin.ini': [Buffer.from('[a]\n\nb = caf\xe9\n', 'latin1'), ':3: this line is not valid UTF-8'],
+		'unmarked.csv': [utf16('a,b\n1,2'), ':1: this line is not valid UTF-8'],
 		'long.csv': ['a,b\n"1\n1",2\n\n1,2,3', ':5: cell 3 has no column name'],
 		'short.csv': ['a;b\n1', ':2: '],
 		'title.csv': ['Cities\nid;city\n1;Brno', ':2: '],

@@ -99,7 +99,12 @@ test('each variable of the library that can change is set for each file', () => 
 		.map(textOf)
 		.join();
 	const isSetUp = (name) => new RegExp(`\\b${name} = `).test(setUps);
-	const variables = program.body.flatMap((node) => node.declarations ?? []).filter(({ id }) => id.name);
+	// The bundle also holds the decoder's package, whose variables are tables of encodings.
+	const isOwn = ({ start }) => !code.startsWith('\n// node_modules/', code.lastIndexOf('\n// ', start));
+	const variables = program.body
+		.filter(isOwn)
+		.flatMap((node) => node.declarations ?? [])
+		.filter(({ id }) => id.name);
 	const assigned = new Set();
 	new Visitor({
 		AssignmentExpression: ({ left }) => assigned.add(left.name),

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, extname, relative, sep } from 'node:path';
+import { dirname, extname, relative } from 'node:path';
+import { slashed } from '../../base/fs/paths.ts';
 import { displayPath, FileError, readText } from '../../base/fs/read-text.ts';
 import { ensureLoader } from '../../loader/api.ts';
 import type { Annotations } from '../tags.ts';
@@ -50,7 +51,7 @@ export function loadDataSets(
 				: 'it has no data sets.';
 			throw new FileError(path, undefined, problem);
 		}
-		const prefix = severalFiles ? `${relative(dirname(file), path).replaceAll(sep, '/')} ` : '';
+		const prefix = severalFiles ? `${slashed(relative(dirname(file), path))} ` : '';
 		for (const [name, value] of chosen) sets.set(prefix + name, value);
 	}
 	return sets;

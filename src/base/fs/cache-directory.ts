@@ -12,17 +12,15 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { load } from '../lazy.ts';
+import { upwardFrom } from './paths.ts';
 
 /** Returns the nearest `node_modules/.cache/plain-tester`, or else a directory that only this user can enter. */
 export function findCacheDirectory(from: string): string {
-	for (let directory = from; ; directory = dirname(directory)) {
-		const modules = join(directory, 'node_modules');
-		if (statSync(modules, { throwIfNoEntry: false })?.isDirectory()) {
-			const cache = join(modules, '.cache', 'plain-tester');
-			return isWritable(cache) ? cache : privateDirectory();
-		}
-		if (directory === dirname(directory)) return privateDirectory();
-	}
+	const modules = upwardFrom(from)
+		.map((directory) => join(directory, 'node_modules'))
+		.find((path) => statSync(path, { throwIfNoEntry: false })?.isDirectory());
+	const cache = modules && join(modules, '.cache', 'plain-tester');
+	return cache && isWritable(cache) ? cache : privateDirectory();
 }
 
 /** Returns a directory that all of this user's processes agree on. Cached code is run, so nobody else may own it. */

@@ -1,7 +1,9 @@
 // The loader's view of the disk, through references that a test's fakes cannot reach.
+
 import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { readBytes } from './raw.ts';
+import { decode } from './text.ts';
 
 export const { readFileSync } = fs;
 const { statSync } = fs;
@@ -41,33 +43,9 @@ export function realPath(path: string): string {
 	}
 }
 
-/** Reads source code. Like `tsc`, it accepts TypeScript saved as UTF-16. */
+/** Reads JavaScript as Node does, with its byte-order mark, and TypeScript as `tsc` does. */
 export function readSource(path: string): string {
-	return isTypeScript(path) ? readMarkedText(path) : readFileSync(path, 'utf8');
-}
-
-/** Reads UTF-8, or UTF-16 with a byte-order mark. Damaged characters are no fault here. */
-export function readMarkedText(path: string): string {
-	const text = readFileSync(path, 'utf8');
-	if (!text.startsWith('\ufffd\ufffd')) return withoutMark(text);
-	const bytes = readBytes(path);
-	return withoutMark(decode(bytes, encodingOf(bytes)));
-}
-
-export type Encoding = 'utf8' | 'utf16le' | 'utf16be';
-
-/** Without a mark, UTF-16 shows by the zero half of its first character. */
-export function encodingOf([first, second]: Uint8Array): Encoding {
-	if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf16le';
-	return (first === 0xfe && second === 0xff) || first === 0 ? 'utf16be' : 'utf8';
-}
-
-/** Keeps a byte-order mark. */
-export function decode(bytes: Buffer, encoding: Encoding | 'latin1'): string {
-	if (encoding !== 'utf16be') return bytes.toString(encoding);
-	return Buffer.from(bytes.subarray(0, bytes.length & ~1))
-		.swap16()
-		.toString('utf16le');
+	return isTypeScript(path) ? decode(readBytes(path)) : readFileSync(path, 'utf8');
 }
 
 export function withoutMark(text: string): string {

@@ -1,5 +1,8 @@
-import { isAbsolute, relative, sep } from 'node:path';
-import { encodingOf, readFileSync } from './files.ts';
+import { isAbsolute, relative } from 'node:path';
+import { readFileSync } from './files.ts';
+import { slashed } from './paths.ts';
+import { readBytes } from './raw.ts';
+import { decode, encodeLike } from './text.ts';
 
 /** A fault in a file that the user wrote. The message starts with `file:line`. */
 export class FileError extends Error {
@@ -10,44 +13,40 @@ export class FileError extends Error {
 
 /** Returns the path from a directory, with forward slashes. */
 export function displayPath(path: string, from: string = process.cwd()): string {
-	return (isAbsolute(path) ? relative(from, path) : path).replaceAll(sep, '/');
+	return slashed(isAbsolute(path) ? relative(from, path) : path);
 }
 
-/** Reads UTF-8 or UTF-16 and drops a byte-order mark. Any other encoding is refused, since it could only be guessed. */
+/** Reads UTF-8, or UTF-16 with its byte-order mark. Any other encoding is refused, since it could only be guessed. */
 export function readText(path: string): string {
-	const bytes = readFileSync(path);
-	const encoding = encodingOf(bytes).replace('utf', 'utf-');
-	const text = decode(bytes, encoding, false);
-	if (encoding !== 'utf-8' && text?.startsWith('\0')) {
-		throw new FileError(path, 1, 'the file is neither UTF-8 nor UTF-16. Save it as UTF-8.');
-	}
-	if (text !== undefined) return text.replace(/^\ufeff+/, '');
-
-	let [good, bad] = [0, bytes.length + 1];
-	while (bad - good > 1) {
-		const middle = (good + bad) >>> 1;
-		if (decode(bytes.subarray(0, middle), encoding, true) === undefined) bad = middle;
-		else good = middle;
-	}
-	const line = decode(bytes.subarray(0, good), encoding, true)?.split(/\r\n?|\n/).length;
-	throw new FileError(path, line, `this line is not valid ${encoding.toUpperCase()}. Save the file as UTF-8.`);
+	return decodeStrictly(readFileSync(path), path);
 }
 
 /** Returns nothing if there is no such file. */
 export function readOptionalText(path: string): string | undefined {
+	const bytes = readOptionalBytes(path);
+	return bytes && decodeStrictly(bytes, path);
+}
+
+export function readOptionalBytes(path: string): Buffer | undefined {
 	try {
-		return readText(path);
+		return readBytes(path);
 	} catch (error) {
 		const { code } = error as NodeJS.ErrnoException;
 		if (code === 'ENOENT') return undefined;
-		throw code ? new FileError(path, undefined, `the file cannot be read (${code}).`, { cause: error }) : error;
+		throw new FileError(path, undefined, `the file cannot be read (${code}).`, { cause: error });
 	}
 }
 
-function decode(bytes: Uint8Array, encoding: string, stream: boolean): string | undefined {
-	try {
-		return new TextDecoder(encoding, { fatal: true }).decode(bytes, { stream });
-	} catch {
-		return undefined;
-	}
+/** Throws if decoding has lost a character, or has taken the zero halves of UTF-16 for characters. */
+export function decodeStrictly(bytes: Buffer, path: string): string {
+	const text = decode(bytes);
+	const isLossy = text.includes('\ufffd') && !encodeLike(bytes, text).equals(bytes);
+	const damage = text.search(isLossy ? /\ufffd/ : /^.?\0/s);
+	if (damage < 0) return text;
+	throw new FileError(path, lineAt(text, damage), 'this line is not valid UTF-8. Save the file as UTF-8.');
+}
+
+/** Counts from 1. */
+export function lineAt(text: string, offset: number): number {
+	return text.slice(0, offset).split(/\r\n?|\n/).length;
 }

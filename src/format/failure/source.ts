@@ -1,7 +1,8 @@
 // The source behind a stack frame.
+
 import { pathToFileURL } from 'node:url';
-import { readMarkedText } from '../../base/fs/files.ts';
 import { readBytes } from '../../base/fs/raw.ts';
+import { decode } from '../../base/fs/text.ts';
 import { load } from '../../base/lazy.ts';
 import type { Location } from '../../protocol/results.ts';
 import { escapeControls, excerpt } from '../text/escape.ts';
@@ -61,7 +62,7 @@ export class Sources {
 	#textOf(file: string): string {
 		if (!this.#texts.has(file)) {
 			try {
-				this.#texts.set(file, readMarkedText(file));
+				this.#texts.set(file, decode(readBytes(file)));
 			} catch {
 				this.#texts.set(file, '');
 			}

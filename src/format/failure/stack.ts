@@ -1,5 +1,6 @@
-import { isAbsolute, sep } from 'node:path';
+import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isOurs } from '../../base/fs/paths.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
 import { forEachFile } from '../../base/per-file.ts';
 import type { Location } from '../../protocol/results.ts';
@@ -19,7 +20,7 @@ export function userFrames(stack: string): Frame[] {
 	return stackTail(stack)
 		.split('\n')
 		.flatMap((line) => parseFrame(line.trim().slice('at '.length)) ?? [])
-		.filter(({ file }) => !file.startsWith(import.meta.dirname + sep));
+		.filter(({ file }) => !isOurs(file));
 }
 
 /** Returns the last run of `at …` lines, since a message may quote some other stack. */

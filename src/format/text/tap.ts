@@ -1,4 +1,5 @@
-import { relative, sep } from 'node:path';
+import { relative } from 'node:path';
+import { slashed } from '../../base/fs/paths.ts';
 import type { Failure, Location, TestResult } from '../../protocol/results.ts';
 import { distinctSides, inertLine, inertText } from './inert.ts';
 
@@ -29,7 +30,7 @@ export function tapComment(text: string): string {
 
 /** Returns the location with a path that means the same in another checkout. */
 export function portableLocation(location: Location): Location {
-	return { ...location, file: relative('.', location.file).replaceAll(sep, '/') };
+	return { ...location, file: slashed(relative('.', location.file)) };
 }
 
 function escapeLine(text: string): string {

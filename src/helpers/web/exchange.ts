@@ -1,4 +1,5 @@
 // One request with its whole response.
+import { load } from '../../base/lazy.ts';
 import { escapeControls, excerpt } from '../../format/text/escape.ts';
 
 export interface Exchange {
@@ -52,15 +53,9 @@ function describeMessage(sign: string, start: string, headers: [string, string][
 
 /** `Response.text()` takes every body for UTF-8, whatever its byte-order mark or its charset says. */
 function decode(body: ArrayBuffer, headers: Headers): string {
-	const start = Buffer.from(body).toString('hex', 0, 3);
-	const marked = start === 'efbbbf' ? 'utf-8' : { fffe: 'utf-16le', feff: 'utf-16be' }[start.slice(0, 4)];
-	const declared = /;\s*charset="?([^\s";]+)/i.exec(headers.get('content-type') ?? '')?.[1];
-	try {
-		const decoder = new TextDecoder(marked ?? declared);
-		// Unless it streams, Node reads windows-1252 as Latin-1 in some versions.
-		return decoder.decode(body, { stream: true }) + decoder.decode();
-	} catch {
-		// Browsers ignore a charset that they do not know, such as `binary`.
-		return new TextDecoder().decode(body);
-	}
+	const { legacyHookDecode, normalizeEncoding } =
+		load<typeof import('@exodus/bytes/encoding.js')>('@exodus/bytes/encoding.js');
+	const declared = /;\s*charset="?([^\s";]+)/i.exec(headers.get('content-type') ?? '')?.[1] ?? '';
+	// Browsers ignore a charset that they do not know, such as `binary`.
+	return legacyHookDecode(body, normalizeEncoding(declared) ?? 'utf-8');
 }

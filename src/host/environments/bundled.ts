@@ -1,4 +1,5 @@
 // Node takes most of a second over the thousand files of a DOM package. As one script with V8's code, it takes a third.
+
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -8,13 +9,14 @@ import { load } from '../../base/lazy.ts';
 import { asOwnWork } from '../../base/own-work.ts';
 import { cacheEntry } from '../../loader/cache.ts';
 import { esbuildExecutable } from '../../loader/transform/esbuild.ts';
+import { allHold, type Witness, witnessOf } from '../../modules/store.ts';
 import { currentHost } from '../../protocol/messages.ts';
 import type { Shield } from './shield.ts';
 
 interface Bundle {
 	code: string;
 	/** Each file that went into it, with its stamp. */
-	stamps: [path: string, stamp: string | undefined][];
+	stamps: Witness[];
 }
 
 const flags = `--bundle --platform=node --format=cjs --conditions=module-sync --tsconfig-raw={} --keep-names
@@ -62,7 +64,7 @@ function storedBundle(paths: string[]): Bundle | undefined {
 	const stored = cacheEntry(`${paths} bundled`, String(flags)).read();
 	const end = stored?.indexOf('\n') ?? 0;
 	const stamps: Bundle['stamps'] | undefined = stored && JSON.parse(stored.toString('utf8', 0, end));
-	if (!stored || !stamps?.every(([path, stamp]) => stamp === stampOf(path))) return undefined;
+	if (!stored || !stamps || !allHold(stamps)) return undefined;
 	return { code: stored.toString('latin1', end + 1), stamps };
 }
 
@@ -98,7 +100,7 @@ function makeBundle(paths: string[]): Bundle | undefined {
 	);
 	// A script of one byte for each character takes half the memory.
 	const code = named.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
-	const bundle: Bundle = { code, stamps: [...files].map((path) => [path, stampOf(path)]) };
+	const bundle: Bundle = { code, stamps: [...files].map(witnessOf) };
 	if (isSettled(bundle)) {
 		cacheEntry(`${paths} bundled`, String(flags)).write(Buffer.from(`${JSON.stringify(bundle.stamps)}\n${code}`));
 	}

@@ -1,6 +1,6 @@
 // Under Jest the window is the global object. Tests run in Node's own realm here, so that is made to pass for the window.
 import vm from 'node:vm';
-import { jsdomKey } from '../../base/dom-package.ts';
+import { jsdomKey } from '../../lookup/dom-package.ts';
 import { closerOf, pageConsole, reportPageErrors, resourceOptions } from './jsdom.ts';
 import type { Overlay } from './overlay.ts';
 import { keepPackage } from './package.ts';

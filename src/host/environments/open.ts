@@ -1,8 +1,9 @@
 // Gives a test file a window. This is a bundle of its own, which only such a file loads.
-import { findDomPackage } from '../../base/dom-package.ts';
+
 import { nodeGlobalsKey, type Uncover } from '../../base/node-globals.ts';
 import { asOwnWork } from '../../base/own-work.ts';
 import { useCacheDirectory } from '../../loader/cache.ts';
+import { findDomPackage } from '../../lookup/dom-package.ts';
 import type { EnvironmentSettings } from '../../protocol/launch.ts';
 import { currentHost } from '../../protocol/messages.ts';
 import { openHappyDom } from './happy-dom.ts';

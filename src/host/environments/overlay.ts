@@ -1,14 +1,13 @@
 // Lays a window's properties over the global object, and takes them off again.
+import { type Original, originalsOf, putBack, withOriginals } from '../../base/aside.ts';
 
-const { defineProperty, deleteProperty, getOwnPropertyDescriptor, getPrototypeOf, setPrototypeOf } = Reflect;
-
-type Descriptors = Map<PropertyKey, PropertyDescriptor | undefined>;
+const { defineProperty, deleteProperty, getPrototypeOf, setPrototypeOf } = Reflect;
 
 /** The names by which a package decides that it runs in a browser. */
 const browserSigns = new Set<PropertyKey>(['window', 'self', 'document', 'location', 'navigator', 'localStorage']);
 
 export class Overlay {
-	readonly #originals: Descriptors = new Map();
+	readonly #originals = new Map<PropertyKey, Original>();
 	readonly #prototype = getPrototypeOf(globalThis);
 	#isUncovered = false;
 
@@ -24,37 +23,25 @@ export class Overlay {
 
 	/** Even the descriptor of a global can make Node load a part of itself, which needs the others to be still there. */
 	remove(keys: PropertyKey[]): void {
-		for (const key of keys) {
-			if (!this.#originals.has(key)) this.#originals.set(key, getOwnPropertyDescriptor(globalThis, key));
-		}
+		const unknown = keys.filter((key) => !this.#originals.has(key));
+		for (const original of originalsOf(globalThis, unknown)) this.#originals.set(original.key, original);
 		for (const key of keys) deleteProperty(globalThis, key);
 	}
 
 	/** Runs `action` with the globals that Node has, and without those that tell of a browser. */
 	uncover<Result>(action: () => Result): Result {
 		if (this.#isUncovered) return action();
-		const covers: Descriptors = new Map();
-		for (const [key, original] of this.#originals) {
-			if (!original && !browserSigns.has(key)) continue;
-			covers.set(key, getOwnPropertyDescriptor(globalThis, key));
-			put(original, key);
-		}
+		const covered = [...this.#originals.values()].filter(({ key, before }) => before || browserSigns.has(key));
 		this.#isUncovered = true;
 		try {
-			return action();
+			return withOriginals(covered, action);
 		} finally {
 			this.#isUncovered = false;
-			covers.forEach(put);
 		}
 	}
 
 	takeOff(): void {
 		setPrototypeOf(globalThis, this.#prototype);
-		this.#originals.forEach(put);
+		putBack([...this.#originals.values()]);
 	}
-}
-
-function put(descriptor: PropertyDescriptor | undefined, key: PropertyKey): void {
-	if (descriptor) defineProperty(globalThis, key, descriptor);
-	else deleteProperty(globalThis, key);
 }

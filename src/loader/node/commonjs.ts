@@ -1,6 +1,8 @@
 // Teaches Node's own `require` TypeScript, bypass and substitutes.
+
 import Module from 'node:module';
 import { isTypeScript, readSource } from '../../base/fs/files.ts';
+import { isOurs } from '../../base/fs/paths.ts';
 import { isOwnWork } from '../../base/own-work.ts';
 import { isAsset, stubOf } from '../registry/assets.ts';
 import type { LoaderState } from '../registry/loader-state.ts';
@@ -59,7 +61,7 @@ export function hookCommonjs(engine: CommonjsEngine): void {
 
 	internals._load = function (this: unknown, request, parent, isMain, ...rest): unknown {
 		const state = engine.state();
-		if (state.substitutes.size && !isOwnWork() && !parent?.filename?.startsWith(import.meta.dirname)) {
+		if (state.substitutes.size && !isOwnWork() && !isOurs(parent?.filename)) {
 			const substitute = state.substituteFor(request, parent?.filename, () =>
 				internals._resolveFilename(request, parent, isMain),
 			);

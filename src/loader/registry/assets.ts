@@ -1,6 +1,8 @@
 // Style sheets, images and the like, which only a bundler can load. In a DOM environment, each becomes a stub.
+
 import { basename, dirname, relative } from 'node:path';
-import { nearestManifest } from '../resolve/manifest.ts';
+import { slashed } from '../../base/fs/paths.ts';
+import { nearestManifest } from '../../lookup/manifest.ts';
 
 export const styleSheets: RegExp = /\.(css|less|sass|scss|styl|stylus|pcss|postcss|sss)$/;
 export const assets: RegExp =
@@ -16,7 +18,7 @@ export function isAsset(path: string): boolean {
 export function stubOf(path: string, text: string): string {
 	if (!styleSheets.test(path)) {
 		const root = nearestManifest(dirname(path))?.directory;
-		return `module.exports = ${stringify(`/${root ? relative(root, path).replaceAll('\\', '/') : basename(path)}`)};`;
+		return `module.exports = ${stringify(`/${root ? slashed(relative(root, path)) : basename(path)}`)};`;
 	}
 	// A preprocessor may compute any name, so all are there. Those in the text can be imported by name too.
 	const names = new Set(text.match(/(?<=\.)[a-z_][\w-]*/gi));

@@ -45,7 +45,6 @@ export class LoaderState implements Loader, Switches {
 		return this.#loaded;
 	}
 
-	/** `name` is what stack traces call the code: the URL of an ES module, the path of a CommonJS one. */
 	noteLoaded(name: string, compiled?: Compiled): void {
 		this.#loaded.set(name, compiled ?? this.#loaded.get(name));
 		this.#hasModules ||= compiled?.format === 'module';
@@ -61,7 +60,6 @@ export class LoaderState implements Loader, Switches {
 		return compiled?.format === 'module' ? compiled : undefined;
 	}
 
-	/** Returns the paths of all loaded files. */
 	loadedFiles(): string[] {
 		return [...new Set([...this.loaded.keys()].map((name) => (name.startsWith('file:') ? fileURLToPath(name) : name)))];
 	}

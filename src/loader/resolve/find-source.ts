@@ -1,7 +1,7 @@
 // The file that TypeScript takes a path to mean.
 import { join } from 'node:path';
 import { realFile } from '../../base/fs/files.ts';
-import { manifestIn } from './manifest.ts';
+import { manifestIn } from '../../lookup/manifest.ts';
 import { placesOfSource } from './tsconfig.ts';
 
 const sourceExtensions: Record<string, string[]> = {

@@ -2,8 +2,8 @@
 
 import { dirname } from 'node:path';
 import { load } from '../../base/lazy.ts';
+import { nearestManifest } from '../../lookup/manifest.ts';
 import type { CompilerOptions, Format } from '../types.ts';
-import { nearestManifest } from './manifest.ts';
 
 export const commonjsParameters: string[] = ['exports', 'require', 'module', '__filename', '__dirname'];
 

@@ -1,10 +1,11 @@
 // Where TypeScript reads `exports` and `imports` otherwise than Node: with `customConditions`, and into an `outDir`.
+
 import { dirname, join } from 'node:path';
-import { stat } from '../../base/fs/files.ts';
 import { load } from '../../base/lazy.ts';
 import { asOwnWork } from '../../base/own-work.ts';
+import { manifestIn, nearestManifest } from '../../lookup/manifest.ts';
+import { findPackage, splitSpecifier } from '../../lookup/packages.ts';
 import { findSource, findSourceOfBuilt, firstOf } from './find-source.ts';
-import { manifestIn, nearestManifest } from './manifest.ts';
 
 /** Returns nothing where Node's answer will do. */
 export function findInPackageMap(
@@ -17,7 +18,7 @@ export function findInPackageMap(
 	const own = nearestManifest(dirname(importer));
 	const isImport = specifier.startsWith('#');
 	const isOwn = isImport || own?.name === name;
-	const installed = !isOwn && customConditions.length ? installedAt(name, importer) : undefined;
+	const installed = !isOwn && customConditions.length ? findPackage(name, dirname(importer)) : undefined;
 	const { directory, exports, imports } = (isOwn ? own : installed && manifestIn(installed)) || {};
 	if (!directory || !(isImport ? imports : exports)) return undefined;
 
@@ -44,22 +45,7 @@ export function findInPackageMap(
 	});
 }
 
-/** Returns the directory of the package that a bare specifier names. */
-export function installedAt(specifier: string, importer: string): string | undefined {
-	const [name] = splitSpecifier(specifier);
-	for (let directory = dirname(importer); ; directory = dirname(directory)) {
-		const path = join(directory, 'node_modules', name);
-		if (stat(path)) return path;
-		if (directory === dirname(directory)) return undefined;
-	}
-}
-
 function nodeConditions(): string[] {
 	const flags = `${process.env.NODE_OPTIONS} ${process.execArgv.join(' ')}`;
 	return flags.match(/(?<= (?:-C |--conditions[ =])|^(?:-C |--conditions[ =]))\S+/g) ?? [];
-}
-
-function splitSpecifier(specifier: string): [name: string, subpath: string] {
-	const [, name = '', subpath = ''] = /^((?:@[^/]*\/)?[^/]*)\/?(.*)$/s.exec(specifier) ?? [];
-	return [name, subpath];
 }

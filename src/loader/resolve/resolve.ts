@@ -1,19 +1,21 @@
 // What TypeScript's resolution adds to Node's: `.js` for `.ts`, no extension, directories, and the options of tsconfig.json.
+
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join, normalize, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isTypeScript, readSource, realFile, stat } from '../../base/fs/files.ts';
-import { isInstalled } from '../../base/fs/paths.ts';
+import { isInstalled, isOurs } from '../../base/fs/paths.ts';
 import { load } from '../../base/lazy.ts';
 import { asOwnWork } from '../../base/own-work.ts';
+import { findPackage, splitSpecifier } from '../../lookup/packages.ts';
 import { findSource, findSourceOfBuilt, firstOf } from './find-source.ts';
-import { findInPackageMap, installedAt } from './package-maps.ts';
+import { findInPackageMap } from './package-maps.ts';
 import { type Project, projectOf } from './tsconfig.ts';
 
 /** JavaScript resolves exactly as under plain `node`, unless its project says `allowJs`. */
 export function usesTypeScriptRules(importer: string): boolean {
 	if (isTypeScript(importer)) return true;
-	const isPackage = isInstalled(importer) || importer.startsWith(import.meta.dirname + sep);
+	const isPackage = isInstalled(importer) || isOurs(importer);
 	try {
 		return !isPackage && projectOf(importer).options.allowJs === true;
 	} catch {
@@ -73,7 +75,7 @@ function findAliased(path: string, specifier: string, importer: string, { option
 	// A pattern that fits every name may hit `prettier.js`, `firebase.json` or the package itself, minus its `exports`.
 	const isMeant = options.paths?.[specifier] || (options.allowJs && !found.endsWith('.json'));
 	const isChance = path.endsWith(sep + normalize(specifier)) && (!isMeant || isInstalled(path));
-	return isChance && installedAt(specifier, importer) ? undefined : found;
+	return isChance && findPackage(splitSpecifier(specifier)[0], dirname(importer)) ? undefined : found;
 }
 
 /** As `resolveTypeScript`, for an `import`, whose specifier may carry a query. */

@@ -1,10 +1,13 @@
 // The tsconfig.json that applies to a file.
+
 import { dirname, join, resolve, sep } from 'node:path';
 import type { TsConfigJson, TsConfigResult } from 'get-tsconfig';
-import { readMarkedText, stat } from '../../base/fs/files.ts';
+import { stat } from '../../base/fs/files.ts';
+import { readBytes } from '../../base/fs/raw.ts';
+import { decode } from '../../base/fs/text.ts';
 import { load } from '../../base/lazy.ts';
 import { asOwnWork } from '../../base/own-work.ts';
-import { parentInPackage } from './manifest.ts';
+import { parentInPackage } from '../../lookup/manifest.ts';
 
 export interface Project {
 	options: TsConfigJson.CompilerOptions;
@@ -82,6 +85,6 @@ function readConfig(path: string, withReferences: boolean): Config {
 class DecodingCache extends Map<string, string> {
 	override get(key: string): string | undefined {
 		const path = /^readFileSync:(.*):utf8$/s.exec(key)?.[1];
-		return path === undefined ? super.get(key) : readMarkedText(path);
+		return path === undefined ? super.get(key) : decode(readBytes(path));
 	}
 }

@@ -10,8 +10,8 @@ import {
 } from '../../annotations/data/data-provider.ts';
 import { readAnnotations } from '../../annotations/read.ts';
 import type { Annotations } from '../../annotations/tags.ts';
-import { findDomPackage } from '../../base/dom-package.ts';
 import type { DialectProject } from '../../dialects/shared/config/reader.ts';
+import { findDomPackage } from '../../lookup/dom-package.ts';
 import type { Options } from '../options/resolve.ts';
 import type { TestFile } from '../select/claims.ts';
 import { UsageError } from '../shared/usage-error.ts';

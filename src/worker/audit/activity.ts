@@ -1,8 +1,7 @@
 // What the running file has done that the audit cannot see afterwards, noted as it happens.
 
-import { sep } from 'node:path';
+import { isOurs } from '../../base/fs/paths.ts';
 
-const ownDirectory = import.meta.dirname + sep;
 const { Promise: NativePromise } = globalThis;
 const { nextTick } = process;
 let doubt: string | undefined;
@@ -21,10 +20,6 @@ export const reach: Record<'usedCoreModules' | 'usedProcess' | 'usedKept' | 'may
 	mayWrite: false,
 	inLibrary: false,
 };
-
-export function isOurs(path: string | undefined): boolean {
-	return path?.startsWith(ownDirectory) === true;
-}
 
 /** Runs the top level of a module, noting whether it is one of ours. */
 export function evaluating<Result>(path: string | undefined, run: () => Result): Result {

@@ -1,14 +1,12 @@
-// Takes a file's changes to shared objects away for a moment. Like the audit, this cannot rely on built-in methods.
-import { isHandledElsewhere, isInternal, isSame, type Snapshot } from './restore.ts';
+// Finds a file's changes to shared objects. Like the audit, this cannot rely on built-in methods.
+import { isSame, type Original } from '../../base/aside.ts';
+import { isHandledElsewhere, isInternal, type Snapshot } from './restore.ts';
 
-export interface Change {
-	object: object;
-	key: PropertyKey;
-	before: PropertyDescriptor | undefined;
+export interface Change extends Original {
 	now: PropertyDescriptor | undefined;
 }
 
-const { defineProperty, deleteProperty, getOwnPropertyDescriptor, ownKeys } = Reflect;
+const { getOwnPropertyDescriptor, ownKeys } = Reflect;
 
 /** Returns the properties that the audit would put back or remove. */
 export function findChanges(snapshots: Snapshot[], skipsAdded = false): Change[] {
@@ -39,22 +37,5 @@ function findAdded({ object, keys, live }: Snapshot, changes: Change[]): void {
 		if (key in known || isHandledElsewhere(object, key)) continue;
 		const now = getOwnPropertyDescriptor(object, key);
 		if (!live || !isInternal(key, now?.value)) changes[changes.length] = { object, key, before: undefined, now };
-	}
-}
-
-export function withoutThese<Result>(changes: Change[], action: () => Result): Result {
-	putAll(changes, 'before');
-	try {
-		return action();
-	} finally {
-		putAll(changes, 'now');
-	}
-}
-
-export function putAll(changes: Change[], state: 'before' | 'now'): void {
-	for (let index = 0; index < changes.length; index++) {
-		const { object, key, [state]: descriptor } = changes[index] as Change;
-		if (descriptor) defineProperty(object, key, { __proto__: null, ...descriptor } as PropertyDescriptor);
-		else deleteProperty(object, key);
 	}
 }

@@ -2,7 +2,7 @@
 import { isBuiltin } from 'node:module';
 import { intercept, reach, retire } from './activity.ts';
 import { withDomainPatches, withReplPatches } from './domain.ts';
-import { noteCoreModule, withOriginals } from './fakes.ts';
+import { noteCoreModule, withoutCoreFakes } from './fakes.ts';
 import { watchHiddenPrototypes } from './hidden-prototypes.ts';
 import { guardHiddenState } from './hidden-state.ts';
 import { isWatching, watch, withTools } from './properties.ts';
@@ -36,7 +36,7 @@ export function loadCoreModule(specifier: string): object {
 	if (unshareable.has(name)) retire(`it loads node:${name}`);
 	reach.mayWrite ||= !reach.inLibrary && !cannotWrite.test(name);
 	const load = (): object | undefined =>
-		withLoadWarnings(name, () => adopted.get(name) ?? withOriginals(() => getBuiltinModule(`node:${name}`)));
+		withLoadWarnings(name, () => adopted.get(name) ?? withoutCoreFakes(() => getBuiltinModule(`node:${name}`)));
 	const withPatches = isWatching ? patchers.get(name) : undefined;
 	if (withPatches) reachCoreModules(['events']);
 	const exports = withPatches ? withPatches(load) : load();

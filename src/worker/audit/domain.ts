@@ -1,11 +1,11 @@
 // Loading `node:domain` patches `process` and EventEmitter, and packages such as aws-sdk and ts-node load it without using it.
 // The audit takes the patches away, so they are made again for each later file that loads the module.
+import { isSame, putBack } from '../../base/aside.ts';
 import { restartIn } from '../../host/restart.ts';
 import { retire, undoLater } from './activity.ts';
-import { type Change, findChanges, putAll } from './changes.ts';
+import { type Change, findChanges } from './changes.ts';
 import { hasLoaded } from './lazy-classes.ts';
 import { allSnapshots } from './properties.ts';
-import { isSame } from './restore.ts';
 
 type Listener = (...values: unknown[]) => void;
 
@@ -42,7 +42,7 @@ export function withDomainPatches<Exports>(load: () => Exports): Exports {
 	const clashes = (change: Change): boolean => earlier.some((other) => isSamePlace(change, other));
 	if (patches) {
 		if (patches.changes.some(clashes)) restartIn('worker', clash);
-		putAll(patches.changes, 'now');
+		putBack(patches.changes.map(({ object, key, now }) => ({ object, key, before: now })));
 		Reflect.set(process, 'domain', null);
 		for (const [event, listener] of patches.listeners) emitter.on(event, listener);
 		return load();

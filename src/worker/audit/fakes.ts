@@ -1,10 +1,10 @@
 // Node's internals copy functions from each other as they load, and would keep a test's fake for good.
+import { withOriginals } from '../../base/aside.ts';
 import { untuned } from '../tuning.ts';
 import { reach, retire } from './activity.ts';
 import { guardHttpGetters } from './fetch.ts';
 import { replacedMethods } from './properties.ts';
 
-const { getOwnPropertyDescriptor, defineProperty, deleteProperty } = Reflect;
 const coreModules = new Map<string, object>();
 /** graceful-fs always replaces these, and the internals that load within a call look them up at each use. */
 const neverCopied = new Set<PropertyKey>(['close', 'closeSync']);
@@ -21,24 +21,11 @@ export function hasFakes(): boolean {
 }
 
 /** Takes the fakes away while a part of Node loads. */
-export function withOriginals<Value>(load: () => Value): Value {
-	const swaps = [...coreModules.values()].flatMap((exports) =>
-		replacedMethods(exports).map(([key, original]) => ({
-			exports,
-			key,
-			original,
-			fake: getOwnPropertyDescriptor(exports, key),
-		})),
+export function withoutCoreFakes<Value>(load: () => Value): Value {
+	const originals = [...coreModules.values()].flatMap((object) =>
+		replacedMethods(object).map(([key, before]) => ({ object, key, before })),
 	);
-	for (const { exports, key, original } of swaps) defineProperty(exports, key, original);
-	try {
-		return untuned(load);
-	} finally {
-		for (const { exports, key, fake } of swaps) {
-			if (fake) defineProperty(exports, key, fake);
-			else deleteProperty(exports, key);
-		}
-	}
+	return withOriginals(originals, () => untuned(load));
 }
 
 /** Some internals load within a call, as those of `fs.cp` do, where nothing can be taken away first. Node logs each load. */

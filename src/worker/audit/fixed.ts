@@ -1,9 +1,10 @@
 // A property that a file fixes to a shared object could never be removed. So it stays configurable, and only seems fixed.
 // This runs within a test's own calls, so it uses indexed loops and its own copies of the built-ins.
+import { isSame } from '../../base/aside.ts';
 import { restartIn } from '../../host/restart.ts';
 import { noteDefinition } from './glance.ts';
 import { noticeClass, settleClass } from './lazy-classes.ts';
-import { isHandledElsewhere, isSame } from './restore.ts';
+import { isHandledElsewhere } from './restore.ts';
 
 interface Fixed {
 	object: object;

@@ -2,7 +2,7 @@
 import { isOwnWork } from '../../base/own-work.ts';
 import { intercept, reach, retire, undoLater } from './activity.ts';
 import { loadCoreModule } from './core-modules.ts';
-import { withOriginals } from './fakes.ts';
+import { withoutCoreFakes } from './fakes.ts';
 import { beforeFetch, fetchGlobals, usingFetch } from './fetch.ts';
 import { guardFixing } from './fixed.ts';
 import { watchHiddenPrototypes } from './hidden-prototypes.ts';
@@ -45,7 +45,7 @@ export function readLazily(name: string, read: () => unknown): unknown {
 	const isFirst = !opened.has(name);
 	opened.add(name);
 	const get = fetchGlobals.test(name) ? (): unknown => usingFetch(read) : read;
-	const value = isFirst ? withOriginals(get) : get();
+	const value = isFirst ? withoutCoreFakes(get) : get();
 	const gateway = gateways[name];
 	if (typeof gateway === 'string') loadCoreModule(gateway);
 	if (!isFirst) return value;

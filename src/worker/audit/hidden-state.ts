@@ -5,7 +5,7 @@ import { isOwnWork } from '../../base/own-work.ts';
 import { restartIn } from '../../host/restart.ts';
 import { noteForeignFlags } from '../tuning.ts';
 import { intercept, reach, retire, undoLater } from './activity.ts';
-import { withOriginals } from './fakes.ts';
+import { withoutCoreFakes } from './fakes.ts';
 import { keepHandle } from './handles.ts';
 import { watchEmitter } from './listeners.ts';
 import { ignore, isWatching, lazyAccess, watch } from './properties.ts';
@@ -66,7 +66,7 @@ const guards: Guards = {
 		const keys = ['webcrypto', 'subtle', 'getRandomValues'] as const;
 		for (const key of keys)
 			watch(
-				withOriginals(() => crypto[key]),
+				withoutCoreFakes(() => crypto[key]),
 				`crypto.${key}`,
 			);
 	},

@@ -1,6 +1,7 @@
 // Loads what is to outlast the running file. It must neither see the file's changes nor leave its own behind.
+import { putBack, withOriginals } from '../../base/aside.ts';
 import { reach } from './activity.ts';
-import { type Change, findChanges, putAll, withoutThese } from './changes.ts';
+import { type Change, findChanges } from './changes.ts';
 import { extendingCollections } from './collections.ts';
 import { reachCoreModules } from './core-modules.ts';
 import { apartFromFixed, defineLoosely, seemingDescriptor } from './fixed.ts';
@@ -16,7 +17,7 @@ const { apply, getOwnPropertyDescriptor } = Reflect;
 
 /** Runs `action` with the shared objects as they are between files. `process` keeps its properties, as ours are among them. */
 export function withoutChanges<Result>(action: () => Result): Result {
-	return withoutThese(allChanges(), () => apartFromFixed(action));
+	return withOriginals(allChanges(), () => apartFromFixed(action));
 }
 
 /**
@@ -35,7 +36,7 @@ export function loadPristine<Value>(load: () => Value, isAudited: boolean): { va
 			.filter(({ before }) => !before)
 			.map(({ object, key }) => ({ object, key, descriptor: seemingDescriptor(object, key) as PropertyDescriptor }));
 		const roots = added.map(addedValue);
-		putAll(changes, 'before');
+		putBack(changes);
 		// Node's own `import` has got at core modules unseen.
 		reachCoreModules(['module']);
 		for (const root of isAudited ? [value, ...roots] : roots) watchKept(root);

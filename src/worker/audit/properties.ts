@@ -1,8 +1,10 @@
 // Remembers the properties of all objects that test files share, and puts back what a file has changed.
+
 import { types } from 'node:util';
+import { withOriginals } from '../../base/aside.ts';
 import { wrapAccessor } from './accessors.ts';
 import { intercepted, reach } from './activity.ts';
-import { findChanges, withoutThese } from './changes.ts';
+import { findChanges } from './changes.ts';
 import { restoreCollections, watchCollection } from './collections.ts';
 import { areQuietUnchanged, markIfQuiet } from './glance.ts';
 import {
@@ -95,7 +97,7 @@ export function withTools(action: () => void): void {
 	const changes = findChanges(all, true);
 	tools = [];
 	try {
-		withoutThese(changes, action);
+		withOriginals(changes, action);
 	} finally {
 		tools = all;
 	}

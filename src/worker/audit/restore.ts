@@ -1,5 +1,6 @@
 // Compares one object with its remembered properties, and puts them back.
 // This runs in a realm that the file may have damaged, so it uses indexed loops and its own copies of Reflect.
+import { isSame } from '../../base/aside.ts';
 
 export interface Snapshot {
 	object: object;
@@ -98,18 +99,6 @@ export function runAll(restorers: Restorer[]): string | undefined {
 		if (stuck) return stuck;
 	}
 	return undefined;
-}
-
-export function isSame(before: PropertyDescriptor, now: PropertyDescriptor | undefined): boolean {
-	return (
-		now !== undefined &&
-		is(before.value, now.value) &&
-		before.get === now.get &&
-		before.set === now.set &&
-		before.writable === now.writable &&
-		before.enumerable === now.enumerable &&
-		before.configurable === now.configurable
-	);
 }
 
 export function isInternal(key: PropertyKey, value: unknown): boolean {

@@ -2,9 +2,9 @@
 // thing, it gives the warning again itself. Any other such warning retires it.
 
 import { callSites } from '../../base/call-sites.ts';
-import { isPackageFrame } from '../../base/fs/paths.ts';
+import { isOurs, isPackageFrame } from '../../base/fs/paths.ts';
 import { isOwnWork } from '../../base/own-work.ts';
-import { intercept, isOurs, retire, undoLater } from './activity.ts';
+import { intercept, retire, undoLater } from './activity.ts';
 
 /** The arguments of `process.emitWarning`. */
 type Warning = unknown[];

@@ -1,12 +1,14 @@
 // The compiled code of an ES module, which lasts from one test file to the next.
+
 import { dirname } from 'node:path';
+import { isOurs } from '../../base/fs/paths.ts';
 import { type Body, type BodyOptions, compileCached } from '../../loader/bytecode.ts';
 import { cached } from '../../loader/cache.ts';
 import type { LoaderState } from '../../loader/registry/loader-state.ts';
 import { nodeMeta } from '../../loader/resolve/resolve.ts';
 import { withCompiler } from '../../loader/transform/cached.ts';
 import type { FunctionForm, Request } from '../../loader/types.ts';
-import { evaluating, isOurs } from '../audit/activity.ts';
+import { evaluating } from '../audit/activity.ts';
 import { flagsChanged, guardCompilationCache } from '../tuning.ts';
 import { type Run, type Wiring, wire } from './function-module.ts';
 import { resolveUrl, type Target } from './resolutions.ts';

@@ -1,5 +1,5 @@
 // Remembers where specifiers lead, since resolving costs more than the rest of linking.
-import { basename, dirname, join, resolve, sep } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { realFile, stat } from '../../base/fs/files.ts';
 import {
@@ -11,7 +11,7 @@ import {
 	usesTypeScriptRules,
 } from '../../loader/resolve/resolve.ts';
 import { projectOf } from '../../loader/resolve/tsconfig.ts';
-import { checkManifests, directoryStamp } from './sources.ts';
+import { checkManifests, store } from './sources.ts';
 
 export interface Target {
 	url: string;
@@ -19,49 +19,28 @@ export interface Target {
 	path?: string;
 }
 
-interface Remembered {
-	target: Target;
-	/** The directories whose entries decided the outcome, each with its stamp. */
-	witnesses: [string, string | undefined][];
+/** Files that share a directory and a set of rules share their resolutions. */
+export interface Place {
+	directory: string;
+	rules: string;
 }
 
-/** Files that share a directory and a set of rules share their resolutions. */
-export type Resolutions = Map<string, Remembered>;
-
 const plainRules = {};
-const byRules = new WeakMap<object, Map<string, Resolutions>>();
-const byImporter = new Map<string, Resolutions>();
+const ruleNames = new Map<object, string>();
+const byImporter = new Map<string, Place>();
 /** Node remembers its own answers by the importer's URL, so that gets a new query once an answer may be out of date. */
 let generation = 0;
 let resolveInNode: ImportMeta['resolve'] | undefined;
 
 /** Returns a remembered target, unless a file has since appeared or vanished where it would matter. */
 export function remember(kind: string, specifier: string, importer: string, find: () => Target): Target {
-	const resolutions = resolutionsOf(importer);
-	const key = kind + specifier;
-	const known = resolutions.get(key);
-	if (known?.witnesses.every(([directory, stamp]) => stamp !== undefined && directoryStamp(directory) === stamp)) {
-		return known.target;
-	}
-	if (known) generation++;
-	checkManifests(dirname(importer));
-	const target = find();
-	const directories = new Set(target.path ? [dirname(target.path)] : []);
-	if (specifier.startsWith('.')) directories.add(dirname(resolve(dirname(importer), specifier)));
-	else if (target.path)
-		for (const directory of nearerHomes(specifier, importer, target.path)) directories.add(directory);
-	resolutions.set(key, { target, witnesses: [...directories].map((path) => [path, directoryStamp(path)]) });
-	return target;
-}
-
-/** Returns the directories in which a package of that name would win over the one that was found. */
-function nearerHomes(specifier: string, importer: string, found: string): string[] {
-	const scope = /^@[^/]+/.exec(specifier)?.[0] ?? '';
-	const homes: string[] = [];
-	for (let directory = dirname(importer); ; directory = dirname(directory)) {
-		if (basename(directory) !== 'node_modules') homes.push(join(directory, 'node_modules', scope));
-		if (found.startsWith(directory + sep) || dirname(directory) === directory) return homes;
-	}
+	const { directory, rules } = placeOf(importer);
+	const findAnew = (isStale: boolean): Target => {
+		if (isStale) generation++;
+		checkManifests(directory);
+		return find();
+	};
+	return store.resolution(rules + kind, specifier, directory, findAnew, ({ path }) => path);
 }
 
 /** Resolves as the hooks of `register` do, with Node's own resolver at the bottom. */
@@ -115,14 +94,14 @@ export function resolveUrl(specifier: string, parentUrl: string): string {
 	return (missing && repairImport(url, parentUrl)) || url;
 }
 
-export function resolutionsOf(importer: string): Resolutions {
-	let resolutions = byImporter.get(importer);
-	if (!resolutions) {
-		const rules = usesTypeScriptRules(importer) ? projectOf(importer) : plainRules;
-		const byDirectory = byRules.get(rules) ?? new Map<string, Resolutions>();
-		resolutions = byDirectory.get(dirname(importer)) ?? new Map();
-		byRules.set(rules, byDirectory.set(dirname(importer), resolutions));
-		byImporter.set(importer, resolutions);
+export function placeOf(importer: string): Place {
+	let place = byImporter.get(importer);
+	if (!place) {
+		const project = usesTypeScriptRules(importer) ? projectOf(importer) : plainRules;
+		const [directory, rules] = [dirname(importer), ruleNames.get(project) ?? `${ruleNames.size} `];
+		place = store.fact(`place ${rules}${directory}`, () => ({ directory, rules }));
+		ruleNames.set(project, rules);
+		byImporter.set(importer, place);
 	}
-	return resolutions;
+	return place;
 }

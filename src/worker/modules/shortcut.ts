@@ -5,7 +5,7 @@ import { type CommonjsModule, internals } from '../../loader/node/commonjs.ts';
 import type { Compiled } from '../../loader/types.ts';
 import { reach } from '../audit/activity.ts';
 import { running } from './module-code.ts';
-import { type Resolutions, resolutionsOf } from './resolutions.ts';
+import { type Place, placeOf } from './resolutions.ts';
 import { untilRechecked } from './sources.ts';
 
 /** What Node's `require` arrived at. */
@@ -23,9 +23,9 @@ type Edges = Map<string, Known | undefined>;
 /** Returns what the running file may still take for granted about the requests of a sealed module. */
 function edgesOf({ filename }: Module): Edges | undefined {
 	const { bypass, substitutes } = running.graph.state;
-	const all = reach.usedProcess || bypass || substitutes.size ? undefined : untilRechecked<Resolutions, Edges>();
+	const all = reach.usedProcess || bypass || substitutes.size ? undefined : untilRechecked<Place, Edges>();
 	if (!all) return undefined;
-	const key = resolutionsOf(filename);
+	const key = placeOf(filename);
 	if (!all.has(key)) all.set(key, new Map());
 	return all.get(key);
 }

@@ -1,34 +1,31 @@
 // Source files and their compiled forms, kept from one test file to the next for as long as they stay unchanged.
+
 import { dirname, join } from 'node:path';
-import { readSource, stampOf, stat } from '../../base/fs/files.ts';
+import { readSource, stat } from '../../base/fs/files.ts';
 import { restartIn } from '../../host/restart.ts';
 import { type Offer, offerOf } from '../../loader/registry/bridge.ts';
-import { parentInPackage } from '../../loader/resolve/manifest.ts';
 import { compile, needsCompiling } from '../../loader/transform/cached.ts';
 import type { BypassPaths, Compiled } from '../../loader/types.ts';
+import { parentInPackage } from '../../lookup/manifest.ts';
+import { Store } from '../../modules/store.ts';
 import { reach } from '../audit/activity.ts';
 
 export interface Source {
 	text: string;
-	/** Changes when the file does. It is absent while the file is so new that a change could go unnoticed. */
-	stamp: string | undefined;
 }
 
 /** A WeakMap would carry each test file's code into the old generation of the heap. */
 const derivedKey = Symbol('derived');
-const sources = new Map<string, Source>();
-/** Each directory's package.json, as it was when Node first read it, or failed to. Node never looks again. */
-const manifests = new Map<string, { text: string | undefined; stamp: string | undefined }>();
+export const store: Store = new Store('worker');
 const checkedSources = new Set<string>();
 const checkedManifests = new Set<string>();
 const conclusions = new Map<object, unknown>();
-const directoryStamps = new Map<string, string | undefined>();
 
 /** Makes the next test file look at the disk anew. It is needed unless the files before it cannot have written there. */
 export function forgetChecks(): void {
 	checkedSources.clear();
 	checkedManifests.clear();
-	directoryStamps.clear();
+	store.recheck();
 	conclusions.clear();
 }
 
@@ -39,35 +36,33 @@ export function untilRechecked<Key extends object, Value>(): Map<Key, Value> | u
 
 /** Is called where the file's own code has had a turn, in which it may have added or removed files. */
 export function recheckDirectories(): void {
-	if (reach.mayWrite) directoryStamps.clear();
+	if (reach.mayWrite) store.recheck();
 }
 
 /** Returns nothing if there is no such file. */
 export function sourceOf(path: string): Source | undefined {
-	if (checkedSources.has(path) && !reach.mayWrite) return sources.get(path);
-	const stamp = stampOf(path);
-	if (stamp === '') return undefined;
+	if (checkedSources.has(path) && !reach.mayWrite) return store.peek(path);
+	const source = store.remember<Source | undefined>(path, (read, stale) => {
+		if (!read(path)) return undefined;
+		const text = readSource(path);
+		return stale?.text === text ? stale : { text };
+	});
+	if (!source) return undefined;
 	checkedSources.add(path);
 	checkManifests(dirname(path));
-	let source = sources.get(path);
-	if (stamp === undefined || source?.stamp !== stamp) {
-		const text = readSource(path);
-		source = source?.text === text ? Object.assign(source, { stamp }) : { text, stamp };
-		sources.set(path, source);
-	}
 	return source;
 }
 
 /** A test file is seldom loaded twice, so keeping it would only fill the memory. */
 export function dropSource(path: string): void {
-	sources.delete(path);
+	store.forget(path);
 	checkedSources.delete(path);
 }
 
 /** Returns what is known of the file, provided that `text` is what was read from it. */
 export function sourceWith(path: string, text: string): Source {
-	const source = sources.get(path);
-	return source?.text === text ? source : { text, stamp: undefined };
+	const source = store.peek<Source>(path);
+	return source?.text === text ? source : { text };
 }
 
 /** Keeps what is made of a text for as long as that text is kept. */
@@ -102,22 +97,15 @@ export function offerAt(path: string, bypass: BypassPaths | undefined): Offer {
 		: {};
 }
 
-/** Changes when an entry is added to the directory or removed from it. */
-export function directoryStamp(directory: string): string | undefined {
-	if (!directoryStamps.has(directory)) directoryStamps.set(directory, stampOf(directory));
-	return directoryStamps.get(directory);
-}
-
+/** Node reads each directory's package.json once, or fails to, and never looks again. So a change needs a new process. */
 export function checkManifests(directory: string | undefined): void {
 	if (directory === undefined || checkedManifests.has(directory)) return;
 	checkedManifests.add(directory);
 	const path = join(directory, 'package.json');
-	const known = manifests.get(directory);
-	const stamp = stampOf(path);
-	if (stamp === undefined || known?.stamp !== stamp) {
-		const text = stat(path)?.isFile() ? readSource(path) : undefined;
-		if (known && known.text !== text) restartIn('worker', `${path} has changed`);
-		manifests.set(directory, { text, stamp });
-	}
-	if (stamp === '') checkManifests(parentInPackage(directory));
+	const text = store.remember<string | null>(`manifest ${path}`, (read, stale) => {
+		const now = read(path) && stat(path)?.isFile() ? readSource(path) : null;
+		if (stale !== undefined && stale !== now) restartIn('worker', `${path} has changed`);
+		return now;
+	});
+	if (text === null) checkManifests(parentInPackage(directory));
 }

@@ -1,8 +1,9 @@
 // A test environment of the project's own. It extends a stand-in for Jest's class, whose `global` is the one that we have.
-import { jsdomKey } from '../../../base/dom-package.ts';
+
 import { withNodeGlobals } from '../../../base/node-globals.ts';
 import { settings } from '../../../context/settings.ts';
 import { pathFromStart } from '../../../format/failure/stack.ts';
+import { jsdomKey } from '../../../lookup/dom-package.ts';
 import { Keeper } from '../../shared/run/kept.ts';
 import type { JestSettings } from '../settings.ts';
 import { createMocker } from './mocker.ts';

@@ -6,7 +6,6 @@ import { onFileEnd } from '../../../context/scope.ts';
 import { settings } from '../../../context/settings.ts';
 import { ensureLoader } from '../../../loader/api.ts';
 import { type Body, type BodyOptions, compileCached, storeBytecode } from '../../../loader/bytecode.ts';
-import type { LoaderState } from '../../../loader/registry/loader-state.ts';
 import { withInlineMap } from '../../../loader/transform/cached.ts';
 import type { Compiled } from '../../../loader/types.ts';
 import { currentHost } from '../../../protocol/messages.ts';
@@ -53,5 +52,5 @@ export function compileBody(code: string, parameters: readonly string[], options
 
 /** Lets stack traces, coverage and watch mode know of a file that Node's own loader never sees. */
 export function noteLoaded(path: string, compiled?: Compiled): void {
-	(ensureLoader() as LoaderState).noteLoaded(path, compiled);
+	ensureLoader().noteLoaded(path, compiled);
 }

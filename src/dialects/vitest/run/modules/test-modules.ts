@@ -5,7 +5,7 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { nextTurn } from '../../../../base/natives.ts';
 import { settings } from '../../../../context/settings.ts';
 import { ensureLoader } from '../../../../loader/api.ts';
-import { nearestManifest } from '../../../../loader/resolve/manifest.ts';
+import { nearestManifest } from '../../../../lookup/manifest.ts';
 import { Instance } from '../../../../modules/runner/instance.ts';
 import { evaluate, ModuleRunner, mixedParameters } from '../../../../modules/runner/module-runner.ts';
 import { guardMissing, type Namespace, withInterop } from '../../../../modules/runner/namespace.ts';

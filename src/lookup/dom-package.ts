@@ -1,5 +1,6 @@
-import { createRequire } from 'node:module';
-import { displayPath } from './fs/read-text.ts';
+import { dirname } from 'node:path';
+import { displayPath } from '../base/fs/read-text.ts';
+import { findModule, findPackage } from './packages.ts';
 
 export const environmentNames = ['node', 'jsdom', 'happy-dom'] as const;
 
@@ -10,18 +11,10 @@ export const jsdomKey: unique symbol = Symbol.for('plain-tester.jsdom');
 export function findDomPackage(name: string, forJest: boolean, file: string): string {
 	// Jest's environment brings the version of the DOM that the tests were written for.
 	const carrier = name === 'jsdom' ? 'jest-environment-jsdom' : '@happy-dom/jest-environment';
-	const path = resolve(name, (forJest && resolve(carrier, file)) || file);
+	const path = findModule(name, (forJest && findPackage(carrier, dirname(file))) || dirname(file));
 	if (path) return path;
 	const wanted = forJest ? carrier : name;
 	throw new Error(
 		`${displayPath(file)} needs the environment ${name}, but ${wanted} is not installed. Run: npm install --save-dev ${wanted}`,
 	);
-}
-
-function resolve(name: string, from: string): string | undefined {
-	try {
-		return createRequire(from).resolve(name);
-	} catch {
-		return undefined;
-	}
 }
