@@ -26,9 +26,11 @@ export interface JestTransform {
 	isPure: boolean;
 }
 
-/** The keys of Jest's config that matter within a test file, as Jest normalises them: paths are absolute. */
+/** What we use of Jest's `ProjectConfig`. Transformers, environments and reporters get all of it. */
 export interface JestConfig {
 	rootDir: string;
+	roots: string[];
+	displayName?: { name: string };
 	automock: boolean;
 	clearMocks: boolean;
 	resetMocks: boolean;
@@ -42,48 +44,72 @@ export interface JestConfig {
 	moduleDirectories: string[];
 	moduleFileExtensions: string[];
 	moduleNameMapper: [pattern: string, targets: string | string[]][];
-	modulePaths: string[];
+	modulePathIgnorePatterns: string[];
+	modulePaths?: string[];
 	resolver?: string;
+	globalSetup?: string;
+	globalTeardown?: string;
 	setupFiles: string[];
 	setupFilesAfterEnv: string[];
 	snapshotFormat: Record<string, unknown>;
 	snapshotResolver?: string;
 	snapshotSerializers: string[];
 	prettierPath: string | null;
-	/** The name of its package, or its path. */
 	testEnvironment: string;
 	testEnvironmentOptions: Record<string, unknown>;
+	testMatch: string[];
+	testRegex: (string | RegExp)[];
+	testPathIgnorePatterns: string[];
+	transform: [pattern: string, path: string, options: unknown][];
 	transformIgnorePatterns: string[];
-	unmockedModulePathPatterns: string[];
+	unmockedModulePathPatterns?: string[];
+	coveragePathIgnorePatterns: string[];
+}
+
+/** What we use of Jest's `GlobalConfig`, which holds for all projects. */
+export interface JestRunConfig {
+	rootDir: string;
+	/** The paths of configs and their directories, or the configs themselves. */
+	projects: unknown[];
+	globalSetup?: string;
+	globalTeardown?: string;
 	testTimeout: number;
 	testNamePattern?: string;
-	/** New snapshots fail instead of being written. By default, they do under CI. */
-	ci?: boolean;
+	/** New snapshots fail instead of being written. */
+	ci: boolean;
+	bail: number;
+	maxWorkers: number;
 	maxConcurrency: number;
-	randomize: boolean;
+	passWithNoTests?: boolean;
+	randomize?: boolean;
 	seed: number;
+	collectCoverage: boolean;
+	collectCoverageFrom: string[];
+	coverageDirectory: string;
+	coverageReporters: (string | [name: string, options: object])[];
+	coverageThreshold?: Record<string, Record<string, unknown>>;
 }
 
 /** What a file of the jest dialect needs of its project's config. */
 export interface JestSettings {
 	name: 'jest';
-	/** Jest's major and minor version. */
 	version: [major: number, minor: number];
 	/** The directory of each package. */
 	libraries: Record<JestLibrary, string>;
 	config: JestConfig;
+	run: JestRunConfig;
 	transforms: JestTransform[];
 	/** The project runs Jest with `--experimental-vm-modules`, so ES modules stay what they are. */
 	esm: boolean;
 	/** Each file in a `__mocks__` directory, by its path from there without the extension. */
 	manualMocks: Record<string, string>;
+	/** The directory of each package under the roots, by its name. Jest finds those, installed or not. */
+	packages: Record<string, string>;
 	environment: {
 		/** Those of the config and of the file's docblock. */
 		options: Record<string, unknown>;
 		/** The module of an environment of the project's own, which extends the one that the job is given. */
 		path?: string;
-		docblock?: Record<string, string>;
+		docblock?: Record<string, string | string[]>;
 	};
-	/** The package.json files under the roots. Jest finds those packages by name, installed or not. */
-	manifests: string[];
 }

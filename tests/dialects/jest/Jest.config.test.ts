@@ -1,6 +1,8 @@
 /** @timeout 5m */
 // Jest's config and flags, and our own features on its files.
+import { execFileSync } from 'node:child_process';
 import { Assert, test } from 'plain-tester';
+import { createProject } from '../../support/project.ts';
 import { compare, projectWith } from '../support.ts';
 import { config, packages } from './support.ts';
 
@@ -52,13 +54,12 @@ test('the flags of a test script', async () => {
 });
 
 const refusals = [
-	[{ testRunner: 'jest-jasmine2' }, [], 'jest.config.js: "testRunner" is not supported'],
-	[{ runner: 'jest-runner-eslint' }, [], '"runner" is not supported'],
-	[{ testEnvironment: './bare.js' }, [], 'The test environment ./bare.js is not supported'],
-	[{ preset: 'none' }, [], '"preset": none is not installed'],
-	[{ setupFiles: ['./none'] }, [], '"setupFiles": there is no module ./none'],
-	[{ roots: 'src' }, [], '"roots" must be an array of strings'],
-	[{ moduleNameMapper: { '(': 'a' } }, [], '"moduleNameMapper": Invalid regular expression'],
+	[{ testRunner: './bare.js' }, [], 'jest.config.js: "testRunner" is not supported'],
+	[{ runner: './bare.js' }, [], '"runner" is not supported'],
+	[{ testEnvironment: './bare.js' }, [], 'The test environment bare.js is not supported'],
+	[{ preset: 'none' }, [], 'Preset none not found'],
+	[{ setupFiles: ['./none'] }, [], 'Module ./none in the setupFiles option was not found'],
+	[{ roots: 'src' }, [], 'Option "roots" must be of type'],
 	[{}, ['--json'], 'Use -o json'],
 ];
 test.each(refusals)('%j and %j stop the run', async (value, args, message) => {
@@ -70,13 +71,45 @@ test.each(refusals)('%j and %j stop the run', async (value, args, message) => {
 	Assert.same(2, code);
 });
 
-test('a config in TypeScript is read, and a misspelt key is named', async () => {
-	const { code, output } = await run({
-		'jest.config.ts': 'export default { clearMock: true } as object;',
-		'a.test.js': passing,
-	});
+test('a misspelt key is named', async () => {
+	const { code, output } = await run({ ...config({ clearMock: true }), 'a.test.js': passing });
 	Assert.contains('Did you mean "clearMocks"?', output);
 	Assert.same(0, code);
+});
+
+test('a major version that we do not compare is not run by the rules of another', async () => {
+	const { code, output } = await createProject({
+		...config({}),
+		'node_modules/jest-config/package.json': '{ "version": "31.0.0" }',
+		'a.test.js': passing,
+	}).tester([]);
+	Assert.contains('Jest 31.0', output);
+	Assert.same(2, code);
+});
+
+test("--changed follows an import to the file that Jest's settings choose, and to its manual mock", async () => {
+	const project = await projectWith(packages, {
+		...config({ moduleFileExtensions: ['web.js', 'js'] }),
+		'.gitignore': 'node_modules',
+		'tea.js': 'module.exports = 1;',
+		'tea.web.js': 'module.exports = 1;',
+		'cup.js': '',
+		'size.js': 'module.exports = 1;',
+		'__mocks__/cup.js': 'module.exports = require("../size");',
+		'tea.test.js': 'test("tea", () => expect(require("./tea")).toBe(1));',
+		'cup.test.js': 'jest.mock("./cup"); test("cup", () => expect(require("./cup")).toBe(1));',
+		'other.test.js': 'test("other", () => expect(require("./tea.js")).toBe(1));',
+	});
+	const git = (...words) =>
+		execFileSync('git', ['-c', 'user.name=a', '-c', 'user.email=a@example.com', ...words], { cwd: project.dir });
+	for (const words of [
+		['init', '-q'],
+		['add', '-A'],
+		['commit', '-qm', 'Start'],
+	])
+		git(...words);
+	for (const name of ['tea.web.js', 'size.js']) project.write(name, 'module.exports = 2;');
+	Assert.contains('FAILURES! (2 tests, 2 failures', (await project.tester(['--changed'])).output);
 });
 
 test('a failure has our diff, and file:line chooses its test', async () => {

@@ -1,9 +1,7 @@
 // Jest's command line. Most of its flags are keys of its config.
 
 import { workerCount } from '../../../runner/shared/cpus.ts';
-import { UsageError } from '../../../runner/shared/usage-error.ts';
-import type { DialectFlag, DialectFlags } from '../../shared/config/reader.ts';
-import type { RawConfig } from './config-file.ts';
+import type { DialectFlag } from '../../shared/config/reader.ts';
 import { honoured, passedOver, refused } from './keys.ts';
 
 const table = (keys: string[], flag: (key: string) => DialectFlag): Record<string, DialectFlag> =>
@@ -41,17 +39,3 @@ export const jestFlags: Record<string, DialectFlag> = {
 	'--showConfig': useInstead('--info'),
 	'--clearCache': { refusal: 'Delete node_modules/.cache/plain-tester instead.' },
 };
-
-/** Returns the keys of the config that the flags set. */
-export function configOf(flags: DialectFlags): RawConfig {
-	const { testPathPatterns, selectProjects, ignoreProjects, ...keys } = flags;
-	const convert = ([key, value]: [string, unknown]): [string, unknown] => {
-		if (honoured.number.includes(key)) return [key, Number(value)];
-		try {
-			return [key, honoured.object.includes(key) ? JSON.parse(String(value)) : value];
-		} catch {
-			throw new UsageError(`--${key} needs JSON, not ${value}.`);
-		}
-	};
-	return Object.fromEntries(Object.entries(keys).map(convert));
-}

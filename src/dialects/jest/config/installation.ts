@@ -1,14 +1,16 @@
 // Where the project's Jest and its parts are installed.
-import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { realPath, stat } from '../../../base/fs/files.ts';
+import { load } from '../../../base/lazy.ts';
 import { UsageError } from '../../../runner/shared/usage-error.ts';
 import { readManifest } from '../../shared/config/detect.ts';
 import type { JestLibrary, JestSettings } from '../settings.ts';
+import { admittedMajors } from '../versions.ts';
 
 export interface Installation extends Pick<JestSettings, 'version' | 'libraries'> {
-	/** Returns the directory of a package that Jest depends on. */
-	find(name: string): string | undefined;
+	/** Returns the directory of one of Jest's packages. */
+	find(name: string): string;
+	load<Exports>(name: string): Exports;
 }
 
 /** Each package with the one that depends on it, since pnpm hides it from all others. */
@@ -16,10 +18,11 @@ const dependents: Record<string, string> = {
 	'@jest/core': 'jest',
 	'jest-config': '@jest/core',
 	'jest-circus': 'jest-config',
-	'babel-jest': 'jest-config',
+	'jest-runner': 'jest-config',
+	'jest-docblock': 'jest-runner',
+	'@jest/transform': 'jest-runner',
 	'jest-resolve': 'jest-config',
 	'jest-util': 'jest-config',
-	picomatch: 'jest-util',
 	'jest-environment-node': 'jest-config',
 	'jest-mock': 'jest-environment-node',
 	'@jest/fake-timers': 'jest-environment-node',
@@ -39,25 +42,26 @@ const needed: JestLibrary[] = [
 
 export function findInstallation(root: string): Installation {
 	const found = new Map<string, string | undefined>();
-	const find = (name: string): string | undefined => {
+	const search = (name: string): string | undefined => {
 		const dependent = dependents[name];
-		if (!found.has(name)) found.set(name, findPackage(name, (dependent && find(dependent)) || root));
+		if (!found.has(name)) found.set(name, findPackage(name, (dependent && search(dependent)) || root));
 		return found.get(name);
 	};
-	const missing = needed.find((name) => !find(name));
-	if (missing) {
+	const find = (name: string): string => {
+		const directory = search(name);
+		if (directory) return directory;
 		throw new UsageError(
-			`Jest's tests use its own matchers and mocks, but ${missing} is not installed. Run: npm install --save-dev jest`,
+			`Jest's tests use its own config, matchers and mocks, but ${name} is not installed. Run: npm install --save-dev jest`,
+		);
+	};
+	const version = versionOf(find('jest-config'));
+	if (!admittedMajors.includes(version[0])) {
+		throw new UsageError(
+			`Jest ${version.join('.')} is installed, and the jest dialect knows ${admittedMajors.join(' and ')}. Run these tests with Jest.`,
 		);
 	}
 	const libraries = Object.fromEntries(needed.map((name) => [name, find(name)])) as Installation['libraries'];
-	const version = versionOf(find('jest') ?? libraries.expect);
-	if (version[0] < 29) {
-		throw new UsageError(
-			`Jest ${version.join('.')} is installed, and the jest dialect needs 29 or later. Upgrade Jest.`,
-		);
-	}
-	return { version, libraries, find };
+	return { version, libraries, find, load: (name) => load(find(name)) };
 }
 
 export function findPackage(name: string, from: string): string | undefined {
@@ -71,13 +75,7 @@ export function versionOf(directory: string): [major: number, minor: number] {
 	return [major, minor];
 }
 
-/** Resolves a path or a package as Jest's config does. The extension may be left out. */
-export function findModule(name: string, from: string, extensions: readonly string[] = []): string | undefined {
-	const { resolve } = createRequire(join(from, 'package.json'));
-	for (const suffix of ['', ...extensions.flatMap((extension) => [`.${extension}`, `/index.${extension}`])]) {
-		try {
-			return resolve(name + suffix);
-		} catch {}
-	}
-	return undefined;
+/** Returns the name of the installed package that holds the file, or an empty text. */
+export function packageOf(path: string): string {
+	return /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(path.replaceAll('\\', '/'))?.[1] ?? '';
 }

@@ -1,12 +1,8 @@
 // All keys of Jest's config: those that we honour, those that we pass over, and those that stop the run.
-import { nearMiss } from '../../../base/near-miss.ts';
-import { isRecord, type RawConfig } from './config-file.ts';
 
 const words = (text: string): string[] => text.trim().split(/\s+/);
-const isText = (value: unknown): value is string => typeof value === 'string';
-const isList = (value: unknown): boolean => Array.isArray(value) && value.every(isText);
 
-export const honoured: Record<'switch' | 'number' | 'text' | 'list' | 'texts' | 'object' | 'any', string[]> = {
+export const honoured: Record<'switch' | 'number' | 'text' | 'list' | 'texts' | 'object', string[]> = {
 	switch: words(`automock clearMocks resetMocks restoreMocks resetModules injectGlobals randomize ci collectCoverage
 		passWithNoTests`),
 	number: words('testTimeout maxConcurrency seed'),
@@ -19,17 +15,6 @@ export const honoured: Record<'switch' | 'number' | 'text' | 'list' | 'texts' | 
 	object: words(
 		'globals fakeTimers haste moduleNameMapper transform snapshotFormat testEnvironmentOptions coverageThreshold',
 	),
-	any: words('projects displayName bail maxWorkers coverageReporters'),
-};
-
-const forms: Record<keyof typeof honoured, [form: string, holds: (value: unknown) => boolean]> = {
-	switch: ['true or false', (value) => typeof value === 'boolean'],
-	number: ['a number', Number.isFinite],
-	text: ['a string', isText],
-	list: ['an array of strings', isList],
-	texts: ['an array of strings', (value) => isText(value) || isList(value)],
-	object: ['an object', isRecord],
-	any: ['', () => true],
 };
 
 /** They shape Jest's reports, its cache, its watch mode or its processes, and no verdict. */
@@ -53,26 +38,8 @@ export const refused: Record<string, [harmless: RegExp, remedy: string]> = {
 	'haste.enableSymlinks': [/^false$/, 'List the linked directories in "roots".'],
 };
 
-/** Jest takes these from its command line, and they do no harm in a config. */
-const ofCommand = words('$schema json listTests onlyChanged onlyFailures outputFile updateSnapshot watch watchAll');
-const known = [...Object.values(honoured), ...Object.values(passedOver), Object.keys(refused), ofCommand].flat();
-
-/** Throws for a value of the wrong kind, and returns a warning for each key that Jest does not know either. */
-export function checkKeys(config: RawConfig): string[] {
-	for (const [kind, keys] of Object.entries(honoured)) {
-		const [form, holds] = forms[kind as keyof typeof honoured];
-		const wrong = keys.find((key) => config[key] !== undefined && config[key] !== null && !holds(config[key]));
-		if (wrong) throw new Error(`"${wrong}" must be ${form}.`);
-	}
-	return Object.keys(config)
-		.filter((key) => !known.includes(key) && !key.startsWith('//'))
-		.map((key) => {
-			const near = nearMiss(key, known);
-			return `"${key}" is no option of Jest's, and is ignored.${near ? ` Did you mean "${near}"?` : ''}`;
-		});
-}
-
-export function refusalOf(config: RawConfig): string | undefined {
+/** `config` is a project's, as Jest has normalised it. */
+export function refusalOf(config: object): string | undefined {
 	for (const [key, [harmless, remedy]] of Object.entries(refused)) {
 		const value = key.split('.').reduce<unknown>((holder, part) => Object(holder)[part], config) ?? undefined;
 		if (value !== undefined && !harmless.test(String(value))) return `"${key}" is not supported. ${remedy}`;

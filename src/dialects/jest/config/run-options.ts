@@ -1,22 +1,20 @@
 // What Jest's config says about the whole run, in our words.
-import { workerCount } from '../../../runner/shared/cpus.ts';
 import type { RunOptions } from '../../../runner/shared/run-options.ts';
 import { coverageOptions, limitsOf } from '../../shared/config/coverage.ts';
 import type { Threshold } from '../../shared/config/reader.ts';
-import { type RawConfig, withRoot } from './config-file.ts';
+import type { JestConfig, JestRunConfig } from '../settings.ts';
 
-export function runOptionsOf(config: RawConfig): RunOptions {
-	const { bail, maxWorkers, passWithNoTests } = config;
+export function runOptionsOf(run: JestRunConfig, projects: JestConfig[], limitsWorkers: boolean): RunOptions {
 	return {
-		...(bail ? { stopOnFail: true } : {}),
-		...(maxWorkers ? { jobs: workerCount(String(maxWorkers)) } : {}),
-		...(passWithNoTests ? { passWithNoTests: true } : {}),
-		...coverageOf(config),
+		...(run.bail ? { stopOnFail: true } : {}),
+		...(limitsWorkers ? { jobs: run.maxWorkers } : {}),
+		...(run.passWithNoTests ? { passWithNoTests: true } : {}),
+		...coverageOf(run, projects),
 	};
 }
 
 /** A file with a threshold of its own does not count for the global one. A glob's threshold holds for each of its files. */
-export function thresholdsOf({ coverageThreshold }: RawConfig, root: string): Threshold[] {
+export function thresholdsOf({ coverageThreshold }: JestRunConfig, root: string): Threshold[] {
 	const { global, ...others } = Object(coverageThreshold);
 	const paths = Object.keys(others);
 	return [
@@ -25,15 +23,13 @@ export function thresholdsOf({ coverageThreshold }: RawConfig, root: string): Th
 	];
 }
 
-function coverageOf(config: RawConfig): RunOptions {
-	const rootDir = String(config.rootDir);
-	const texts = (value: unknown): string[] => [value ?? []].flat().map((entry) => String([entry].flat()[0]));
-	const include = texts(config.collectCoverageFrom).map((glob) => glob.replace(/^(!?)<rootDir>\//, '$1'));
-	const directory = withRoot(String(config.coverageDirectory ?? 'coverage'), rootDir);
-	const reporters = texts(config.coverageReporters ?? ['lcov', 'clover']);
-	const exclude = texts(config.coveragePathIgnorePatterns).flatMap(globsOf);
-	const options = coverageOptions(rootDir, directory, reporters, include, exclude);
-	return config.collectCoverage ? options : { coverageSrc: options.coverageSrc };
+function coverageOf(run: JestRunConfig, projects: JestConfig[]): RunOptions {
+	const { rootDir } = run;
+	const reporters = run.coverageReporters.map((entry) => String([entry].flat()[0]));
+	const patterns = new Set(projects.flatMap((project) => project.coveragePathIgnorePatterns));
+	const exclude = [...patterns].flatMap((pattern) => globsOf(pattern.replace(rootDir, '<rootDir>')));
+	const options = coverageOptions(rootDir, run.coverageDirectory, reporters, run.collectCoverageFrom, exclude);
+	return run.collectCoverage ? options : { coverageSrc: options.coverageSrc };
 }
 
 /** Translates the patterns that are a plain part of a path, as nearly all are. */

@@ -7,27 +7,26 @@ import { judgeBabel } from './compilers/babel.ts';
 import { judgeSwc } from './compilers/swc.ts';
 import { judgeTsJest } from './compilers/ts-jest.ts';
 import type { Judge, Judgement } from './compilers/types.ts';
-import type { RunnerConfig } from './normalize.ts';
+import { packageOf } from './installation.ts';
 import type { Survey } from './survey.ts';
 
 const judges: Record<string, Judge> = { 'babel-jest': judgeBabel, '@swc/jest': judgeSwc, 'ts-jest': judgeTsJest };
 const lockFiles = ['package-lock.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock'];
 
-export interface Transforms extends Required<Pick<Judgement, 'files' | 'notes'>> {
+export interface Transforms extends Required<Pick<Judgement, 'files'>> {
 	transforms: JestTransform[];
 }
 
-export async function planTransforms(config: JestConfig, runner: RunnerConfig, survey: Survey): Promise<Transforms> {
-	const planned: Transforms = { transforms: [], files: [], notes: [] };
-	for (const [pattern, path, given] of runner.transform) {
-		const name = /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(path.replaceAll('\\', '/'))?.[1] ?? '';
-		const judgement: Judgement = (await judges[name]?.(Object(given), config, survey)) ?? {};
+export async function planTransforms(config: JestConfig, survey: Survey): Promise<Transforms> {
+	const planned: Transforms = { transforms: [], files: [] };
+	for (const [pattern, path, given] of config.transform) {
+		const judgement: Judgement = (await judges[packageOf(path)]?.(Object(given), config, survey)) ?? {};
 		const { imitation, decidedBy, options = given, files = [], notes = [] } = judgement;
 		const isPure = decidedBy !== undefined;
 		const fingerprint = isPure ? digest(config.rootDir, files, decidedBy) : String(stampOf(path) ?? Date.now());
 		planned.transforms.push({ pattern, path, options, imitation, fingerprint, isPure });
 		planned.files.push(...files);
-		planned.notes.push(...notes);
+		for (const note of notes) process.stderr.write(`${note}\n`);
 	}
 	return planned;
 }

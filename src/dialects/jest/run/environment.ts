@@ -7,9 +7,9 @@ import { jsdomKey } from '../../../lookup/dom-package.ts';
 import { Keeper } from '../../shared/run/kept.ts';
 import type { JestSettings } from '../settings.ts';
 import { createMocker } from './mocker.ts';
-import { CommonjsModules, type Provided } from './modules/commonjs.ts';
-import { EsModules } from './modules/esm.ts';
-import { Sources } from './modules/sources.ts';
+import { CommonjsModules, type Provided } from './modules/commonjs-modules.ts';
+import { EsModules } from './modules/es-modules.ts';
+import { ModuleCompiler } from './modules/module-compiler.ts';
 
 interface Given {
 	projectConfig: { testEnvironmentOptions: { customExportConditions?: string[] } };
@@ -26,7 +26,7 @@ let nodeScope: object | undefined;
 
 export async function createEnvironment(jest: JestSettings): Promise<Environment> {
 	const { path, options, docblock } = jest.environment;
-	const given = { globalConfig: jest.config, projectConfig: { ...jest.config, testEnvironmentOptions: options } };
+	const given = { globalConfig: jest.run, projectConfig: { ...jest.config, testEnvironmentOptions: options } };
 	const Stock = stockClass();
 	if (!path) return new Stock(given);
 
@@ -73,8 +73,8 @@ async function loadApart(
 	const config = { ...settingsOfFile.config, automock: false, moduleNameMapper: [] };
 	const jest = { ...settingsOfFile, config, manualMocks: {}, environment: { options: {} } };
 	const keeper = new Keeper(`environment ${settings.environment?.name} ${JSON.stringify(jest)}`);
-	const sources = new Sources(jest, keeper, settings.environment && scopeOfNode());
-	await sources.transformers.prepare();
+	const compiler = new ModuleCompiler(jest, keeper, settings.environment && scopeOfNode());
+	await compiler.transformers.prepare();
 	const provided: Provided = {
 		conditions: ['node', 'node-addons'],
 		mocker: createMocker(jest),
@@ -82,9 +82,9 @@ async function loadApart(
 		jestOf: () => ({}),
 		globalsOf: () => ({}),
 	};
-	const commonjs = new CommonjsModules(jest, keeper, sources, provided);
-	if (!sources.isDeclaredEsm(path)) return commonjs.requireFile(path);
-	return new EsModules(jest, keeper, sources, commonjs, provided).importFile(path);
+	const commonjs = new CommonjsModules(jest, compiler, provided);
+	if (!compiler.isDeclaredEsm(path)) return commonjs.requireFile(path);
+	return new EsModules(jest, compiler, commonjs, provided).importFile(path);
 }
 
 /** Returns an object through which a module sees the globals that a window covers. */

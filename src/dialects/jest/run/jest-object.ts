@@ -1,8 +1,9 @@
 // The `jest` object. Each module has its own, since paths are taken from the module that names them.
 import type { JestSettings } from '../settings.ts';
+import { jestDoes, newerMethods } from '../versions.ts';
 import { clearGlobalMocks, type Mocker } from './mocker.ts';
-import type { CommonjsModules } from './modules/commonjs.ts';
-import type { EsModules } from './modules/esm.ts';
+import type { CommonjsModules } from './modules/commonjs-modules.ts';
+import type { EsModules } from './modules/es-modules.ts';
 import type { Factory } from './modules/mock-table.ts';
 import type { Rules } from './rules.ts';
 import type { Timers } from './timers.ts';
@@ -29,8 +30,6 @@ const timerMethods = [
 	...['runAllImmediates', 'runAllTicks', 'setSystemTime'],
 ];
 
-const since30 = ['advanceTimersToNextFrame', 'onGenerateMock', 'setTimerTickMode', 'unstable_unmockModule'];
-
 export function createJestObject(parts: Parts, importer: string): object {
 	const { jest, commonjs, mocker, timers } = parts;
 	const object: Record<string, unknown> = {
@@ -38,7 +37,7 @@ export function createJestObject(parts: Parts, importer: string): object {
 		requireActual: (name: string) => commonjs.requireActual(name, importer),
 		requireMock: (name: string) => commonjs.requireMock(name, importer),
 		createMockFromModule: (name: string) => commonjs.generateMock(name, importer),
-		getSeed: () => jest.config.seed,
+		getSeed: () => jest.run.seed,
 		isEnvironmentTornDown: () => parts.isOver,
 		async isolateModulesAsync(action: () => unknown) {
 			const end = commonjs.isolate('isolateModulesAsync');
@@ -57,9 +56,9 @@ export function createJestObject(parts: Parts, importer: string): object {
 			return object;
 		};
 	}
-	if (jest.version[0] < 30) {
+	if (!jestDoes(jest, 'hasNewerMethods')) {
 		object.genMockFromModule = object.createMockFromModule;
-		for (const name of since30) delete object[name];
+		for (const name of newerMethods) delete object[name];
 	}
 	return object;
 }

@@ -11,7 +11,7 @@ import {
 	type Test,
 	useDialect,
 } from '../../../harness/api/front-end.ts';
-import type { JestConfig } from '../settings.ts';
+import type { JestRunConfig } from '../settings.ts';
 import { modeOf } from './declare.ts';
 
 export interface RetryOptions {
@@ -23,10 +23,10 @@ export interface RetryOptions {
 export class Rules {
 	/** What `jest.setTimeout()` last gave. It counts only until the tests start. */
 	timeout: number;
-	readonly #config: JestConfig;
+	readonly #config: JestRunConfig;
 	#retries = { times: 0, wait: 0 };
 
-	constructor(config: JestConfig) {
+	constructor(config: JestRunConfig) {
 		this.#config = config;
 		this.timeout = config.testTimeout;
 		useDialect({

@@ -1,6 +1,6 @@
 // Stored and inline snapshots, which the project's jest-snapshot reads, prints and writes.
 import { basename, dirname, join, sep } from 'node:path';
-import { isCi, notify, settings } from '../../../context/settings.ts';
+import { notify, settings } from '../../../context/settings.ts';
 import { pathFromStart } from '../../../format/failure/stack.ts';
 import { plural } from '../../../format/text/escape.ts';
 import { failFile, suite, type Test } from '../../../harness/api/front-end.ts';
@@ -34,7 +34,7 @@ export class Snapshots {
 	readonly #path: string;
 
 	/** `require` loads a module of the project. */
-	constructor({ config, libraries }: JestSettings, expect: Expect, require: (path: string) => unknown) {
+	constructor({ config, run, libraries }: JestSettings, expect: Expect, require: (path: string) => unknown) {
 		const snapshot = library<JestSnapshot>(libraries['jest-snapshot']);
 		expect.extend(Object.fromEntries(matchers.map((name) => [name, snapshot[name]])));
 		Object.assign(expect, { addSnapshotSerializer: snapshot.addSerializer });
@@ -46,7 +46,7 @@ export class Snapshots {
 			? (resolver.__esModule ? resolver.default : resolver).resolveSnapshotPath(file, '.snap')
 			: join(dirname(file), '__snapshots__', `${basename(file)}.snap`);
 		const { prettierPath, rootDir, snapshotFormat } = config;
-		const updateSnapshot = updateSnapshots ? 'all' : (config.ci ?? isCi()) ? 'none' : 'new';
+		const updateSnapshot = updateSnapshots ? 'all' : run.ci ? 'none' : 'new';
 		const state = new snapshot.SnapshotState(this.#path, { prettierPath, rootDir, snapshotFormat, updateSnapshot });
 		const { match } = state;
 		state.match = (options) =>

@@ -6,8 +6,8 @@ import { Declarations } from './declare.ts';
 import { createEnvironment } from './environment.ts';
 import { acceptsOf, beginTest, createExpect, endTest } from './expect.ts';
 import { explainFailure } from './failures.ts';
-import { JestFile } from './file.ts';
 import { withGuards } from './guards.ts';
+import { JestFile } from './jest-file.ts';
 import { enterRealm, leaveRealm } from './realm.ts';
 import { Snapshots } from './snapshots.ts';
 

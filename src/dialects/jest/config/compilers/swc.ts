@@ -2,7 +2,7 @@
 import { resolve } from 'node:path';
 import { stat } from '../../../../base/fs/files.ts';
 import type { CompilerOptions } from '../../../../loader/types.ts';
-import { evaluate, mergeDeeply } from '../config-file.ts';
+import { evaluate, mergeDeeply } from './config-file.ts';
 import { hasOnly, isModernTarget, type Judge, scripts } from './types.ts';
 
 export const judgeSwc: Judge = async (options, { rootDir }, { dotFiles }) => {

@@ -3,14 +3,15 @@ import { dirname, join, resolve } from 'node:path';
 import { readSource, stat } from '../../../../base/fs/files.ts';
 import { readCompilerOptions } from '../../../../loader/resolve/tsconfig.ts';
 import type { CompilerOptions } from '../../../../loader/types.ts';
-import { isRecord, withRoot } from '../config-file.ts';
 import { findPackage, versionOf } from '../installation.ts';
+import { isRecord } from './config-file.ts';
 import { hasOnly, isModernTarget, type Judge, scripts } from './types.ts';
 
 export const judgeTsJest: Judge = (given, { rootDir, globals }, { typed }) => {
 	const all = { ...Object(globals['ts-jest']), ...given };
 	const { tsconfig, diagnostics } = all;
-	const file = typeof tsconfig === 'string' ? resolve(rootDir, withRoot(tsconfig, rootDir)) : nearestConfig(rootDir);
+	const file =
+		typeof tsconfig === 'string' ? resolve(rootDir, tsconfig.replace('<rootDir>', './')) : nearestConfig(rootDir);
 	const files = file && tsconfig !== false ? [file] : [];
 	const stored: CompilerOptions = {
 		...(files[0] && readCompilerOptions(files[0])),

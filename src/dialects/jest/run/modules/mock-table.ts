@@ -1,7 +1,8 @@
 // Which modules a file has asked to have mocked, under one way of loading: `require` or `import`.
 import { dirname, join, sep } from 'node:path';
+import type { JestResolver } from '../../resolver.ts';
 import type { JestSettings } from '../../settings.ts';
-import type { Resolver } from './resolver.ts';
+import { jestDoes } from '../../versions.ts';
 
 export type Factory = () => unknown;
 
@@ -12,13 +13,13 @@ export class MockTable {
 	automock: boolean;
 	readonly factories = new Map<string, Factory>();
 	readonly #jest: JestSettings;
-	readonly #resolver: Resolver;
+	readonly #resolver: JestResolver;
 	readonly #wishes = new Map<string, boolean>();
 	readonly #virtual = new Set<string>();
 	/** Modules whose own dependencies are not mocked automatically either. */
 	readonly #deeplyReal = new Set<string>();
 
-	constructor(jest: JestSettings, resolver: Resolver) {
+	constructor(jest: JestSettings, resolver: JestResolver) {
 		this.#jest = jest;
 		this.#resolver = resolver;
 		this.automock = jest.config.automock;
@@ -27,8 +28,7 @@ export class MockTable {
 
 	/** Returns what all names of one module have in common. Throws if there is no such module. */
 	idOf(name: string, importer: string): string {
-		// Jest 29 takes `fs` and `node:fs` for two modules.
-		if (this.#resolver.isCore(name)) return this.#jest.version[0] >= 30 ? name.replace(/^node:/, '') : name;
+		if (this.#resolver.isCore(name)) return jestDoes(this.#jest, 'joinsCoreNames') ? name.replace(/^node:/, '') : name;
 		const manual = this.#resolver.manualMock(name);
 		if (manual) return `manual ${manual}`;
 		const virtual = this.#virtual.size ? virtualId(name, importer) : '';
@@ -64,7 +64,7 @@ export class MockTable {
 	}
 
 	#isExcepted(path: string): boolean {
-		return this.#jest.config.unmockedModulePathPatterns.some((pattern) => new RegExp(pattern).test(path));
+		return (this.#jest.config.unmockedModulePathPatterns ?? []).some((pattern) => new RegExp(pattern).test(path));
 	}
 }
 

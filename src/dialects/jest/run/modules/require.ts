@@ -2,10 +2,10 @@
 import NodeModule from 'node:module';
 import { dirname, isAbsolute, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Resolver } from './resolver.ts';
+import type { JestResolver } from '../../resolver.ts';
 
-export interface Registry {
-	readonly resolver: Resolver;
+export interface Requirer {
+	readonly resolver: JestResolver;
 	/** The test file's module. */
 	readonly main: Module | null;
 	/** The modules loaded so far, by path. */
@@ -13,7 +13,7 @@ export interface Registry {
 	require(name: string, importer: string): unknown;
 }
 
-const caches = new WeakMap<Registry, object>();
+const caches = new WeakMap<Requirer, object>();
 
 export class Module {
 	exports: unknown = {};
@@ -24,29 +24,29 @@ export class Module {
 	readonly path: string;
 	readonly parent: Module | null;
 	readonly require: NodeJS.Require;
-	readonly #registry: Registry;
+	readonly #requirer: Requirer;
 
-	constructor(filename: string, parent: Module | undefined, registry: Registry) {
+	constructor(filename: string, parent: Module | undefined, requirer: Requirer) {
 		this.id = filename;
 		this.filename = filename;
 		this.path = dirname(filename);
 		this.parent = parent ?? null;
-		this.require = createRequire(filename, registry);
-		this.#registry = registry;
+		this.require = createRequire(filename, requirer);
+		this.#requirer = requirer;
 		parent?.children.push(this);
 	}
 
 	get paths(): string[] {
-		return this.#registry.resolver.searchPaths(this.path);
+		return this.#requirer.resolver.searchPaths(this.path);
 	}
 
 	get main(): Module | null {
-		return this.#registry.main;
+		return this.#requirer.main;
 	}
 }
 
 /** Returns a `node:module` whose `createRequire` knows of the mocks, and whose patches stay with the file. */
-export function moduleFacade(registry: Registry): object {
+export function moduleFacade(requirer: Requirer): object {
 	class Facade extends NodeModule {}
 	return Object.assign(Facade, NodeModule, {
 		Module: Facade,
@@ -55,14 +55,14 @@ export function moduleFacade(registry: Registry): object {
 			const path = typeof from === 'string' && !from.startsWith('file:') ? from : fileURLToPath(from);
 			// Node words the error best.
 			if (!isAbsolute(path)) return NodeModule.createRequire(path);
-			return createRequire(/[\\/]$/.test(path) ? `${path}index.js` : path, registry);
+			return createRequire(/[\\/]$/.test(path) ? `${path}index.js` : path, requirer);
 		},
 	});
 }
 
-function createRequire(importer: string, registry: Registry): NodeJS.Require {
-	const { resolver } = registry;
-	const require = (name: string): unknown => registry.require(name, importer);
+function createRequire(importer: string, requirer: Requirer): NodeJS.Require {
+	const { resolver } = requirer;
+	const require = (name: string): unknown => requirer.require(name, importer);
 	const resolveName = (name: string, options?: { paths?: string[] }): string => {
 		if (typeof name !== 'string') throw new TypeError('The first argument to require.resolve must be a string.');
 		const directories = options?.paths?.map((path) => resolve(dirname(importer), path)) ?? [dirname(importer)];
@@ -82,25 +82,25 @@ function createRequire(importer: string, registry: Registry): NodeJS.Require {
 	};
 	require.resolve = resolveName;
 	require.extensions = Object.create(null);
-	require.cache = cacheOf(registry);
-	require.main = registry.main;
+	require.cache = cacheOf(requirer);
+	require.main = requirer.main;
 	return require as unknown as NodeJS.Require;
 }
 
 /** As under Jest, it can be read, and deleting from it does nothing. */
-function cacheOf(registry: Registry): object {
+function cacheOf(requirer: Requirer): object {
 	const ignore = (): boolean => true;
 	const cache =
-		caches.get(registry) ??
+		caches.get(requirer) ??
 		new Proxy(Object.create(null), {
-			get: (_target, key) => registry.loaded.get(key as string),
-			has: (_target, key) => registry.loaded.has(key as string),
-			ownKeys: () => [...registry.loaded.keys()],
+			get: (_target, key) => requirer.loaded.get(key as string),
+			has: (_target, key) => requirer.loaded.has(key as string),
+			ownKeys: () => [...requirer.loaded.keys()],
 			getOwnPropertyDescriptor: () => ({ configurable: true, enumerable: true }),
 			set: ignore,
 			defineProperty: ignore,
 			deleteProperty: ignore,
 		});
-	caches.set(registry, cache);
+	caches.set(requirer, cache);
 	return cache;
 }

@@ -132,17 +132,7 @@ export class Transformers {
 	/** ts-jest starts anew for each object of config that it sees, so there is one for the worker's life. */
 	#optionsFor(transform: JestTransform, isEsm: boolean): { configString: string; [key: string]: unknown } {
 		const shared = this.#keeper.fact('transform options', () => {
-			const { seed, testNamePattern, ci, ...ofProject } = this.#jest.config;
-			const config = {
-				...ofProject,
-				cwd: process.cwd(),
-				cache: false,
-				cacheDirectory: join(settings.cache ?? '', 'jest'),
-				transform: this.#jest.transforms.map(({ pattern, path, options }) => [pattern, path, options]),
-				roots: [this.#jest.config.rootDir],
-				testMatch: [],
-				testRegex: [],
-			};
+			const config = { ...this.#jest.config, cache: false, cacheDirectory: join(settings.cache ?? '', 'jest') };
 			return { config, configString: stringify(config), cacheFS: new Map(), instrument: false };
 		});
 		return {

@@ -1,20 +1,18 @@
 // The modules of one test file under Jest. All of them run here, packages too, since any can be mocked or reset.
 import { createRequire } from 'node:module';
-import { basename, dirname, isAbsolute, join, sep } from 'node:path';
-import { stat } from '../../../../base/fs/files.ts';
+import { isAbsolute, sep } from 'node:path';
 import { load } from '../../../../base/lazy.ts';
 import { settings } from '../../../../context/settings.ts';
-import type { Instance } from '../../../../modules/runner/instance.ts';
-import type { Keeper } from '../../../shared/run/kept.ts';
+import { ModuleRunner } from '../../../../modules/runner/module-runner.ts';
 import { noteLoaded } from '../../../shared/run/module-function.ts';
+import { JestResolver } from '../../resolver.ts';
 import type { JestSettings } from '../../settings.ts';
 import { library } from '../libraries.ts';
 import type { Mocker } from '../mocker.ts';
 import { testProcess } from '../realm.ts';
 import { MockTable } from './mock-table.ts';
-import { Module, moduleFacade, type Registry } from './require.ts';
-import { Resolver } from './resolver.ts';
-import type { Sources } from './sources.ts';
+import type { ModuleCompiler } from './module-compiler.ts';
+import { Module, moduleFacade, type Requirer } from './require.ts';
 
 export interface Provided {
 	/** The conditions of `exports` that the environment adds. */
@@ -34,29 +32,29 @@ export interface Provided {
 export class Instances {
 	readonly modules = new Map<string, Module>();
 	readonly mocks = new Map<string, unknown>();
-	readonly esm = new Map<string, Instance>();
+	readonly esm: ModuleRunner = new ModuleRunner();
 }
 
 const ownDirectory = import.meta.dirname + sep;
 const { parse } = JSON;
 
-export class CommonjsModules implements Registry {
-	readonly resolver: Resolver;
+export class CommonjsModules implements Requirer {
+	readonly resolver: JestResolver;
 	readonly mocks: MockTable;
 	/** Each may replace an automatic mock. */
 	readonly onGenerateMock: ((path: string, mock: unknown) => unknown)[] = [];
 	main: Module | null = null;
-	readonly #sources: Sources;
+	readonly #compiler: ModuleCompiler;
 	readonly #provided: Provided;
 	readonly #shapes = new Map<string, unknown>();
 	#shared = new Instances();
 	#isolated: Instances | undefined;
 	#facade: object | undefined;
 
-	constructor(jest: JestSettings, keeper: Keeper, sources: Sources, provided: Provided) {
-		this.resolver = new Resolver(jest, keeper, ['require', 'default', ...provided.conditions]);
+	constructor(jest: JestSettings, compiler: ModuleCompiler, provided: Provided) {
+		this.resolver = new JestResolver(jest, 'require', provided.conditions, compiler.surroundings);
 		this.mocks = new MockTable(jest, this.resolver);
-		this.#sources = sources;
+		this.#compiler = compiler;
 		this.#provided = provided;
 	}
 
@@ -98,7 +96,7 @@ export class CommonjsModules implements Registry {
 		if (known) return known.mocks.get(id);
 		const { mocks } = this.instances;
 		const factory = this.mocks.factories.get(id);
-		const manual = factory ? undefined : this.manualMockOf(name, id);
+		const manual = factory ? undefined : this.resolver.manualMockOf(name, id);
 		if (manual) mocks.set(id, this.#run(new Module(manual, this.loaded.get(importer), this)));
 		else mocks.set(id, factory ? factory() : this.generateMock(name, importer));
 		return mocks.get(id);
@@ -129,12 +127,6 @@ export class CommonjsModules implements Registry {
 		if (name !== 'module' && name !== 'node:module') return process.getBuiltinModule(name);
 		this.#facade ??= moduleFacade(this);
 		return this.#facade;
-	}
-
-	/** Returns the file that stands in for a module once it is mocked, if there is one. */
-	manualMockOf(name: string, id: string): string | undefined {
-		const beside = isAbsolute(id) && join(dirname(id), '__mocks__', basename(id));
-		return this.resolver.manualMock(name) ?? (beside && stat(beside) ? beside : undefined);
 	}
 
 	/** Returns a mock in the shape of the real module, which is loaded apart from those that the file sees. */
@@ -176,12 +168,12 @@ export class CommonjsModules implements Registry {
 		const { filename } = module;
 		if (filename.endsWith('.json')) {
 			noteLoaded(filename);
-			module.exports = parseFile(this.#sources.json(filename), filename);
+			module.exports = parseFile(this.#compiler.json(filename), filename);
 		} else if (filename.endsWith('.node')) {
 			module.exports = createRequire(filename)(filename);
 		} else {
 			const route = this.#provided.import;
-			const { body, usesJest } = this.#sources.script(filename, route !== undefined);
+			const { body, usesJest } = this.#compiler.script(filename, route !== undefined);
 			const importModule = route && ((specifier: unknown) => route(String(specifier), filename));
 			const jest = usesJest ? this.#provided.jestOf(filename) : undefined;
 			body.call(module.exports, module, module.exports, module.require, module.path, filename, importModule, jest);

@@ -8,9 +8,12 @@ import { cached } from '../../../../loader/cache.ts';
 import { declaredFormat, detectFormat, failedForModuleSyntax } from '../../../../loader/resolve/module-format.ts';
 import { compile, needsCompiling } from '../../../../loader/transform/cached.ts';
 import type { Compiled } from '../../../../loader/types.ts';
+import { moduleParameters } from '../../../../modules/runner/module-runner.ts';
 import type { Keeper } from '../../../shared/run/kept.ts';
 import { ModuleFunction } from '../../../shared/run/module-function.ts';
+import type { Surroundings } from '../../resolver.ts';
 import type { JestImitation, JestSettings, JestTransform } from '../../settings.ts';
+import { jestDoes } from '../../versions.ts';
 import { outsideTest, withoutFakes } from '../realm.ts';
 import { Transformers } from './transformers.ts';
 
@@ -26,8 +29,9 @@ const parameters = ['module', 'exports', 'require', '__dirname', '__filename', i
 const importsJest = /\bimport\s*\{[^}]*\bjest\b[^}]*\}\s*from\s*['"]@jest\/globals/;
 const hoistedCall = /\bjest\b[\s\S]*\.\s*(mock|unmock|deepUnmock|enableAutomock|disableAutomock)\s*\(/;
 
-export class Sources {
+export class ModuleCompiler {
 	readonly transformers: Transformers;
+	readonly surroundings: Surroundings;
 	readonly #jest: JestSettings;
 	readonly #keeper: Keeper;
 	readonly #scope: object | undefined;
@@ -38,6 +42,7 @@ export class Sources {
 		this.#jest = jest;
 		this.#keeper = keeper;
 		this.transformers = new Transformers(jest, keeper);
+		this.surroundings = { remember: (key, find) => keeper.resolution(key, find), outside: outsideTest };
 	}
 
 	/** Tells whether Jest takes the file for an ES module, where it has those at all. */
@@ -64,8 +69,7 @@ export class Sources {
 					return this.#script(path, this.#toCommonjs(path, text), routesImports);
 				} catch (error) {
 					if (!failedForModuleSyntax(error, '')) throw error;
-					// Where it has ES modules at all, Jest 30 can require one.
-					if (!routesImports || this.#jest.version[0] < 30) throw notTransformed(error as Error, path);
+					if (!routesImports || !jestDoes(this.#jest, 'requiresEsm')) throw notTransformed(error as Error, path);
 					const imitate = { compiler: 'babel', options: {} } as const;
 					return this.#script(path, compile(path, text, { required: true, imitate }), routesImports);
 				}
@@ -79,7 +83,7 @@ export class Sources {
 		if (transform) await this.transformers.runAhead(transform, path, () => withoutMark(readSource(path)));
 		return this.#keeper.ofFile(`module ${path}`, path, (source) =>
 			withoutFakes(
-				() => new ModuleFunction(path, this.#toViteForm(path, withoutMark(source)), ['__vite_ssr__'], this.#scope),
+				() => new ModuleFunction(path, this.#toViteForm(path, withoutMark(source)), moduleParameters, this.#scope),
 			),
 		);
 	}

@@ -2,29 +2,29 @@
 import { dirname, isAbsolute } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { settings } from '../../../../context/settings.ts';
-import { Instance } from '../../../../modules/runner/instance.ts';
-import { createNamespace, defineExport, exportAll, type Namespace } from '../../../../modules/runner/namespace.ts';
-import type { Keeper } from '../../../shared/run/kept.ts';
+import type { Instance } from '../../../../modules/runner/instance.ts';
+import { evaluate } from '../../../../modules/runner/module-runner.ts';
+import { createNamespace, defineExport, type Namespace } from '../../../../modules/runner/namespace.ts';
+import { JestResolver } from '../../resolver.ts';
 import type { JestSettings } from '../../settings.ts';
-import type { CommonjsModules, Provided } from './commonjs.ts';
+import type { CommonjsModules, Provided } from './commonjs-modules.ts';
 import { MockTable } from './mock-table.ts';
-import { Resolver } from './resolver.ts';
-import type { Sources } from './sources.ts';
+import type { ModuleCompiler } from './module-compiler.ts';
 
 export class EsModules {
 	readonly mocks: MockTable;
-	readonly #resolver: Resolver;
-	readonly #sources: Sources;
+	readonly #resolver: JestResolver;
+	readonly #compiler: ModuleCompiler;
 	readonly #commonjs: CommonjsModules;
 	readonly #provided: Provided;
 	/** In a cycle, these may yet gain names from an `export *`. */
 	readonly #running = new Set<Namespace>();
 
-	constructor(jest: JestSettings, keeper: Keeper, sources: Sources, commonjs: CommonjsModules, provided: Provided) {
-		this.#resolver = new Resolver(jest, keeper, ['import', 'default', ...provided.conditions]);
+	constructor(jest: JestSettings, compiler: ModuleCompiler, commonjs: CommonjsModules, provided: Provided) {
+		this.#resolver = new JestResolver(jest, 'import', provided.conditions, compiler.surroundings);
 		this.mocks = new MockTable(jest, this.#resolver);
 		this.mocks.automock = false;
-		this.#sources = sources;
+		this.#compiler = compiler;
 		this.#commonjs = commonjs;
 		this.#provided = provided;
 	}
@@ -44,31 +44,31 @@ export class EsModules {
 		const factory = this.mocks.shouldMock(id, name, importer) && this.mocks.factories.get(id);
 		if (factory) {
 			const make = async (): Promise<Namespace> => Object.assign(createNamespace(), await factory());
-			return this.#once(`mock ${id}`, waiters, make);
+			return this.#commonjs.instances.esm.once(`mock ${id}`, waiters, make);
 		}
 		if (this.#resolver.isCore(name)) {
-			return this.#once(`core ${id}`, waiters, async () => namespaceOf(this.#commonjs.coreModule(name)));
+			return this.#commonjs.instances.esm.once(`core ${id}`, waiters, async () =>
+				namespaceOf(this.#commonjs.coreModule(name)),
+			);
 		}
 		const path = this.#resolver.resolve(name, importer);
-		if (isAbsolute(path) && this.#sources.isDeclaredEsm(path)) return this.importFile(path, waiters, query);
+		if (isAbsolute(path) && this.#compiler.isDeclaredEsm(path)) return this.importFile(path, waiters, query);
 		const exports = this.#commonjs.require(path, importer);
 		return namespaceOf(exports, !path.endsWith('.json'));
 	}
 
 	async importFile(path: string, waiters: Instance[] = [], query = ''): Promise<Namespace> {
-		return this.#once(path + query, waiters, async (instance) => {
-			const { namespace } = instance;
-			const load = (specifier: unknown): Promise<Namespace> => this.import(String(specifier), path, [instance]);
-			const body = await this.#sources.module(path);
-			this.#running.add(namespace);
-			await body.call(undefined, {
-				import: async (specifier: string, names: string[]) => this.#link(await load(specifier), specifier, names),
+		return this.#commonjs.instances.esm.once(path + query, waiters, async (instance) => {
+			const load = (specifier: string): Promise<Namespace> => this.import(specifier, path, [instance]);
+			const body = await this.#compiler.module(path);
+			this.#running.add(instance.namespace);
+			await evaluate(instance, {
+				body,
+				import: async (specifier, names) => this.#link(await load(specifier), specifier, names),
 				importDynamically: load,
-				export: (name: string, get: () => unknown): void => defineExport(namespace, name, get),
-				exportAll: (source: unknown): void => exportAll(namespace, source),
-				meta: this.#metaOf(path, query),
+				createMeta: () => this.#metaOf(path, query),
 			});
-			this.#running.delete(namespace);
+			this.#running.delete(instance.namespace);
 			return undefined;
 		});
 	}
@@ -77,19 +77,6 @@ export class EsModules {
 		const missing = this.#running.has(namespace) ? undefined : names.find((name) => !(name in namespace));
 		if (missing === undefined) return namespace;
 		throw new SyntaxError(`The requested module '${specifier}' does not provide an export named '${missing}'`);
-	}
-
-	#once(
-		key: string,
-		waiters: Instance[],
-		run: (instance: Instance) => Promise<Namespace | undefined>,
-	): Namespace | Promise<Namespace> {
-		const { esm } = this.#commonjs.instances;
-		const known = esm.get(key);
-		if (known) return known.awaitedBy(waiters);
-		const instance = new Instance();
-		esm.set(key, instance);
-		return instance.start(waiters, () => run(instance));
 	}
 
 	#metaOf(path: string, query: string): object {

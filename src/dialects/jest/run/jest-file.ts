@@ -4,9 +4,9 @@ import { Keeper } from '../../shared/run/kept.ts';
 import type { JestSettings } from '../settings.ts';
 import { createJestObject, type Parts, resetModules } from './jest-object.ts';
 import { createMocker, type Mocker } from './mocker.ts';
-import { CommonjsModules, type Provided } from './modules/commonjs.ts';
-import { EsModules } from './modules/esm.ts';
-import { Sources } from './modules/sources.ts';
+import { CommonjsModules, type Provided } from './modules/commonjs-modules.ts';
+import { EsModules } from './modules/es-modules.ts';
+import { ModuleCompiler } from './modules/module-compiler.ts';
 import { Rules } from './rules.ts';
 import { Timers } from './timers.ts';
 
@@ -20,7 +20,7 @@ export class JestFile implements Parts {
 	/** What `@jest/globals` exports besides `jest`. It is empty until the `setupFiles` have run. */
 	readonly globals: Record<string, unknown> = {};
 	isOver = false;
-	readonly #sources: Sources;
+	readonly #compiler: ModuleCompiler;
 	readonly #hasEsm: boolean;
 	readonly #objects = new Map<string, object>();
 
@@ -29,11 +29,11 @@ export class JestFile implements Parts {
 		const { environment, ...shared } = jest;
 		const keeper = new Keeper(JSON.stringify(shared));
 		this.jest = jest;
-		this.#sources = new Sources(jest, keeper);
-		this.#hasEsm = jest.esm || this.#sources.worksOnlyAsEsm(settings.file);
+		this.#compiler = new ModuleCompiler(jest, keeper);
+		this.#hasEsm = jest.esm || this.#compiler.worksOnlyAsEsm(settings.file);
 		this.mocker = createMocker(jest);
 		this.timers = new Timers(jest, this.mocker);
-		this.rules = new Rules(jest.config);
+		this.rules = new Rules(jest.run);
 		const provided: Provided = {
 			conditions,
 			mocker: this.mocker,
@@ -41,16 +41,16 @@ export class JestFile implements Parts {
 			globalsOf: (path) => ({ ...this.globals, jest: this.#jestOf(path) }),
 			import: this.#hasEsm ? (specifier, importer) => this.esm.import(specifier, importer) : undefined,
 		};
-		this.commonjs = new CommonjsModules(jest, keeper, this.#sources, provided);
-		this.esm = new EsModules(jest, keeper, this.#sources, this.commonjs, provided);
+		this.commonjs = new CommonjsModules(jest, this.#compiler, provided);
+		this.esm = new EsModules(jest, this.#compiler, this.commonjs, provided);
 	}
 
 	prepare(): Promise<void> {
-		return this.#sources.transformers.prepare();
+		return this.#compiler.transformers.prepare();
 	}
 
 	async load(path: string): Promise<{ exports?: unknown }> {
-		if (!this.#hasEsm || !this.#sources.isDeclaredEsm(path)) return { exports: this.commonjs.requireFile(path) };
+		if (!this.#hasEsm || !this.#compiler.isDeclaredEsm(path)) return { exports: this.commonjs.requireFile(path) };
 		await this.esm.importFile(path);
 		return {};
 	}

@@ -1,0 +1,29 @@
+// What the versions of Jest do differently.
+import type { JestSettings } from './settings.ts';
+
+/** The major versions that our tests compare us with. */
+export const admittedMajors: readonly number[] = [29, 30];
+
+/** The version that brought each behaviour. */
+const since = {
+	/** `fs` and `node:fs` are one module to `jest.mock()`. */
+	joinsCoreNames: [30, 0],
+	/** `require()` takes the `node` export of a package, even in a window. */
+	requiresForNode: [30, 0],
+	/** Under `--experimental-vm-modules`, `require()` loads an ES module. */
+	requiresEsm: [30, 4],
+	/** `genMockFromModule` has gone from the `jest` object, and the `newerMethods` have come. */
+	hasNewerMethods: [30, 0],
+} as const;
+
+export const newerMethods: readonly string[] = [
+	'advanceTimersToNextFrame',
+	'onGenerateMock',
+	'setTimerTickMode',
+	'unstable_unmockModule',
+];
+
+export function jestDoes({ version }: Pick<JestSettings, 'version'>, behaviour: keyof typeof since): boolean {
+	const [major, minor] = since[behaviour];
+	return version[0] > major || (version[0] === major && version[1] >= minor);
+}
