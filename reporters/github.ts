@@ -1,4 +1,5 @@
-import { relative, sep } from 'node:path';
+import { relative } from 'node:path';
+import { slashed } from '../src/base/fs/paths.ts';
 import { inertLine, inertText } from '../src/format/text/inert.ts';
 import { jobName, runFaults, testName } from './results.ts';
 import type { JobResult, Location, Reporter, ReporterContext } from './types.ts';
@@ -29,7 +30,7 @@ export function githubReporter({ write }: ReporterContext): Reporter {
 
 // GitHub shows an annotation only on a file of the repository, named from its root.
 function place(job: JobResult, location?: Location): Record<string, string | number> {
-	const fromRoot = (path: string): string => relative(process.env.GITHUB_WORKSPACE ?? '.', path).replaceAll(sep, '/');
+	const fromRoot = (path: string): string => slashed(relative(process.env.GITHUB_WORKSPACE ?? '.', path));
 	if (!location || /^\.\.\/|(^|\/)node_modules\//.test(fromRoot(location.file))) return { file: fromRoot(job.file) };
 	return { file: fromRoot(location.file), line: location.line, col: location.column };
 }

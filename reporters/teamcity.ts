@@ -1,4 +1,5 @@
-import { resolve, sep } from 'node:path';
+import { resolve } from 'node:path';
+import { slashed } from '../src/base/fs/paths.ts';
 import { distinctSides, inertLine, inertText } from '../src/format/text/inert.ts';
 import { failureText, jobName, runFaultsJob } from './results.ts';
 import type { JobResult, Location, Reporter, ReporterContext, TestResult } from './types.ts';
@@ -38,7 +39,7 @@ function outcome(name: string, test: TestResult): string {
 
 function hint(file?: string, location?: Location): string | undefined {
 	const path = location ? `${location.file}:${location.line}:${location.column}` : file && resolve(file);
-	return path && `file://${path.replaceAll(sep, '/')}`;
+	return path && `file://${slashed(path)}`;
 }
 
 function message(name: string, attributes: Record<string, string | undefined>): string {

@@ -1,12 +1,13 @@
 import { existsSync, statSync } from 'node:fs';
-import { relative, resolve, sep } from 'node:path';
+import { relative, resolve } from 'node:path';
+import { slashed } from '../../base/fs/paths.ts';
 import { readText } from '../../base/fs/read-text.ts';
+import { expand } from '../../lookup/glob.ts';
 import { openCoverage } from '../coverage/open.ts';
 import type { Options } from '../options/resolve.ts';
 import { loadReporters } from '../report/fan-out.ts';
 import { parseOutput } from '../report/formats.ts';
 import { summarize } from '../report/summary.ts';
-import { fastGlob } from '../shared/glob.ts';
 import { UsageError } from '../shared/usage-error.ts';
 import { trimLines } from '../tap/parse.ts';
 import { readForeignTap } from '../tap/read-foreign.ts';
@@ -77,19 +78,19 @@ function findFiles(pattern: string, reports: string[]): string[] {
 		if (!isReport(pattern)) return [pattern];
 		throw new UsageError(`${pattern} is both to be merged and to be written; send the report to another file.`);
 	}
-	const glob = fastGlob();
-	const paths = stats
-		? glob.sync('**/*.tap', { cwd: pattern, absolute: true, caseSensitiveMatch: false, ignore: ['**/node_modules'] })
-		: glob.sync(pattern.replaceAll(sep, '/'), { absolute: true });
+	const paths = expand(
+		stats ? '**/*.tap' : pattern,
+		stats ? { cwd: pattern, caseSensitiveMatch: false, onlyFiles: true } : { onlyFiles: true, ignore: [] },
+	);
 	// The report of an earlier merge may lie among the shards.
-	const files = paths.filter((path) => !isReport(path)).sort();
+	const files = paths.filter((path) => !isReport(path));
 	if (files.length) return files;
 	throw new UsageError(stats ? `${pattern} holds no *.tap file to merge.` : `No file to merge matches ${pattern}.`);
 }
 
 /** A file may hold several streams, as the joined logs of several machines do. */
 function readParts(path: string): Part[] {
-	const file = relative('.', path).replaceAll(sep, '/');
+	const file = slashed(relative('.', path));
 	let text: string;
 	try {
 		text = trimLines(readText(path).replace(/\r+\n?/g, '\n'));

@@ -15,15 +15,15 @@ import { type Measured, type MeasuredFile, measuredFile, percent, totalOf } from
 import { renderForTools } from './formats.ts';
 import { renderHtml } from './html.ts';
 import { measure } from './measure.ts';
+import { MeasuredSources } from './measured-sources.ts';
 import { joinCounts, packCounts } from './shards.ts';
-import { Sources } from './sources.ts';
 import { Tally } from './tally.ts';
 import { planTargets, type Target } from './targets.ts';
 import { renderTable } from './terminal.ts';
 import { checkThreshold } from './thresholds.ts';
 
 export class Coverage {
-	readonly #sources: Sources;
+	readonly #sources: MeasuredSources;
 	readonly #targets: Target[];
 	readonly #minimum: number | undefined;
 	readonly #thresholds: Options['thresholds'];
@@ -34,7 +34,7 @@ export class Coverage {
 
 	/** Throws an error named UsageError if the options cannot be served. */
 	constructor({ coverage, coverageSrc, coverageMin, thresholds }: Options, outputs: Output[]) {
-		this.#sources = new Sources(coverageSrc);
+		this.#sources = new MeasuredSources(coverageSrc);
 		this.#targets = planTargets(
 			coverage,
 			outputs.flatMap(({ file }) => file ?? []),

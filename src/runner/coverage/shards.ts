@@ -1,16 +1,18 @@
 // Carries coverage from shards to `tester merge`. What is counted follows from the source, so only the counts travel.
+
 import { createHash } from 'node:crypto';
-import { relative, resolve, sep } from 'node:path';
+import { relative, resolve } from 'node:path';
 import type { FileCoverageData } from 'istanbul-lib-coverage';
 import type { CoverageCounts } from '../../../reporters/types.ts';
 import { readSource, realPath, withoutMark } from '../../base/fs/files.ts';
+import { slashed } from '../../base/fs/paths.ts';
 import { inertLine } from '../../format/text/inert.ts';
 import { type Measured, measuredFile } from './figures.ts';
 import { measure } from './measure.ts';
 
 export function packCounts({ files, faults }: Measured): CoverageCounts {
 	const packed = files.map(({ source, coverage: { data } }) => ({
-		file: relative(realPath('.'), data.path).replaceAll(sep, '/'),
+		file: slashed(relative(realPath('.'), data.path)),
 		digest: digestOf(source),
 		counts: countsOf(data),
 	}));

@@ -1,9 +1,9 @@
 // The limits that another runner's config sets on coverage.
+
 import { resolve } from 'node:path';
-import { stat } from '../../base/fs/files.ts';
 import { isInside } from '../../base/fs/paths.ts';
 import type { Threshold } from '../../dialects/shared/config/reader.ts';
-import { fastGlob } from '../shared/glob.ts';
+import { expand } from '../../lookup/glob.ts';
 import { type MeasuredFile, metrics, percent, totalOf } from './figures.ts';
 
 /** Returns a sentence for each limit that is missed. */
@@ -12,9 +12,8 @@ export function checkThreshold(
 	measured: MeasuredFile[],
 ): string[] {
 	const among = (patterns: string[]): ((file: MeasuredFile) => boolean) => {
-		const options = { cwd: root, dot: true, ignore: ['**/node_modules/**'] };
-		const places = patterns.flatMap((each) => (stat(resolve(root, each)) ? each : fastGlob().sync(each, options)));
-		return ({ name }) => places.some((place) => isInside(resolve(name), resolve(root, place)));
+		const places = patterns.flatMap((each) => expand(each, { cwd: root, dot: true, onlyFiles: true }));
+		return ({ name }) => places.some((place) => isInside(resolve(name), place));
 	};
 	const isLeftOut = among(except);
 	const chosen = (files ? measured.filter(among(files)) : measured).filter((file) => !isLeftOut(file));

@@ -1,23 +1,23 @@
 // The option `projects`.
+
 import { dirname, join, resolve } from 'node:path';
 import { realPath, stat } from '../../base/fs/files.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
-import { fastGlob } from '../shared/glob.ts';
+import { expand } from '../../lookup/glob.ts';
 import { UsageError } from '../shared/usage-error.ts';
 import type { ProjectOptions } from './project.ts';
 
 /** Returns the real paths of the directories, in order. An entry that starts with `!` takes some away. */
 export function findProjectRoots(entries: readonly string[]): string[] {
-	const expand = (entry: string): string[] => {
-		if (stat(entry)?.isDirectory()) return [realPath(entry)];
-		const options = { onlyDirectories: true, ignore: ['**/node_modules/**'], suppressErrors: true };
-		return fastGlob().sync(entry.replace(/\/+$/, ''), options).sort().map(realPath);
-	};
-	const unwanted = entries.filter((entry) => entry.startsWith('!')).flatMap((entry) => expand(entry.slice(1)));
+	const find = (entry: string): string[] =>
+		expand(entry)
+			.filter((path) => stat(path)?.isDirectory())
+			.map(realPath);
+	const unwanted = entries.filter((entry) => entry.startsWith('!')).flatMap((entry) => find(entry.slice(1)));
 	const roots = entries
 		.filter((entry) => !entry.startsWith('!'))
 		.flatMap((entry) => {
-			const found = expand(entry);
+			const found = find(entry);
 			if (found.length) return found;
 			const remedy = stat(entry) ? ` Name its directory, ${dirname(entry)}.` : '';
 			throw new UsageError(`"projects": no directory matches ${entry}.${remedy}`);

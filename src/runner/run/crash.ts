@@ -1,6 +1,7 @@
 // The error that ended a process before the library had loaded. Only Node's own report of it has the place of a
 // syntax error, so that report is what is read.
-import { sep } from 'node:path';
+
+import { ownDirectory } from '../../base/fs/paths.ts';
 import { describeFailure } from '../../format/failure/failure.ts';
 import { pathOf } from '../../format/failure/stack.ts';
 import { inertLine } from '../../format/text/inert.ts';
@@ -42,7 +43,7 @@ export function readCrash(printed: string): Crash | undefined {
 		Object.assign(error, { name, stack: `${top}${name}: ${text}\n${frames.join('\n')}` }),
 	);
 	const isNoise = (line: string): boolean =>
-		/^\s+(at .*\bnode:|\.\.\. \d+ lines|url:|requireStack:)/.test(line) || line.includes(import.meta.dirname + sep);
+		/^\s+(at .*\bnode:|\.\.\. \d+ lines|url:|requireStack:)/.test(line) || line.includes(ownDirectory);
 	const fields = rest
 		.slice(0, -1)
 		.filter((line) => !isNoise(line))

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { realPath } from '../../base/fs/files.ts';
+import { ownDirectory, upwardFrom } from '../../base/fs/paths.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
 import { defaultOptions, type Options } from '../options/resolve.ts';
 import { flagOf } from '../options/table.ts';
@@ -58,13 +59,13 @@ export function rerunCommand(job: Job, options: Options): string {
 
 /** Where our command is not installed, `npx tester` would fetch and run a stranger's package of that name. */
 function findLauncher(start: string): string[] {
-	const bin = join(import.meta.dirname, '..', 'bin', 'tester.js');
-	for (let directory = start; ; directory = dirname(directory)) {
+	const bin = join(ownDirectory, '..', 'bin', 'tester.js');
+	for (const directory of upwardFrom(start)) {
 		const installed = join(directory, 'node_modules', 'plain-tester', 'bin', 'tester.js');
 		if (existsSync(installed) && realPath(installed) === realPath(bin)) {
 			const linked = existsSync(join(directory, 'node_modules', '.bin', 'tester'));
 			return linked ? ['npx', 'tester'] : ['node', displayPath(installed)];
 		}
-		if (dirname(directory) === directory) return ['node', displayPath(bin).startsWith('../') ? bin : displayPath(bin)];
 	}
+	return ['node', displayPath(bin).startsWith('../') ? bin : displayPath(bin)];
 }

@@ -2,8 +2,9 @@ import { existsSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import type FastGlob from 'fast-glob';
 import { realPath, stat } from '../../base/fs/files.ts';
+import { slashed } from '../../base/fs/paths.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
-import { fastGlob } from '../shared/glob.ts';
+import { fastGlob } from '../../lookup/glob.ts';
 import { UsageError } from '../shared/usage-error.ts';
 
 export interface FoundFile {
@@ -63,7 +64,7 @@ export class Search {
 /** Returns the path from the working directory, with forward slashes. */
 export function nameOf(path: string): string {
 	const base = process.cwd() + sep;
-	return path.startsWith(base) ? path.slice(base.length).replaceAll(sep, '/') : displayPath(path);
+	return path.startsWith(base) ? slashed(path.slice(base.length)) : displayPath(path);
 }
 
 /** Tells whether the argument is neither a path nor a glob. */
@@ -173,7 +174,7 @@ function isWithin(path: string, places: Set<string>): boolean {
 }
 
 function asPattern(text: string): string {
-	return text.replaceAll(sep, '/').replace(/(?<=.)\/+$/, '');
+	return slashed(text).replace(/(?<=.)\/+$/, '');
 }
 
 function glob(pattern: string, options: FastGlob.Options): FastGlob.Entry[] {

@@ -1,8 +1,8 @@
 // Another runner's settings for coverage, in our words.
+
 import { join, resolve } from 'node:path';
-import { stat } from '../../../base/fs/files.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
-import { fastGlob } from '../../../runner/shared/glob.ts';
+import { expand } from '../../../lookup/glob.ts';
 import type { RunOptions } from '../../../runner/shared/run-options.ts';
 import type { Threshold } from './reader.ts';
 
@@ -28,10 +28,7 @@ export function coverageOptions(
 ): RunOptions {
 	const anchor = (pattern: string): string =>
 		pattern.replace(/[^!].*/s, (rest) => displayPath(resolve(root, rest)) || '.');
-	const matches = (pattern: string): boolean =>
-		pattern.startsWith('!') ||
-		Boolean(stat(pattern)) ||
-		fastGlob().sync(pattern, { ignore: ['**/node_modules/**'], onlyFiles: false }).length > 0;
+	const matches = (pattern: string): boolean => pattern.startsWith('!') || expand(pattern).length > 0;
 	const files = [...new Set(reporters)].flatMap((name) => (Object.hasOwn(reports, name) ? (reports[name] ?? []) : []));
 	return {
 		coverage: [...new Set(files.map(([format, name]) => `${format}:${anchor(join(directory, name))}`))],

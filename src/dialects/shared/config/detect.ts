@@ -1,16 +1,10 @@
 // Which other runner a directory is written for. Every run asks, so this loads and evaluates nothing.
+
 import { readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { readText } from '../../../base/fs/read-text.ts';
+import { type Manifest, readManifest } from '../../../lookup/manifest.ts';
 import type { DialectName } from './reader.ts';
-
-export interface Manifest {
-	name?: unknown;
-	scripts?: Record<string, unknown>;
-	dependencies?: Record<string, unknown>;
-	devDependencies?: Record<string, unknown>;
-	[key: string]: unknown;
-}
 
 export interface Detection {
 	name: DialectName;
@@ -92,14 +86,7 @@ export function findConfig(
 	return name !== 'vitest' && manifest[name] ? join(root, 'package.json') : undefined;
 }
 
-/** Is empty for a package.json that is missing or damaged. Node reports the damage where it matters. */
-export function readManifest(root: string): Manifest {
-	try {
-		return Object(JSON.parse(readText(join(root, 'package.json'))));
-	} catch {
-		return {};
-	}
-}
+export { readManifest };
 
 export function nameOfProject(root: string): string {
 	const { name } = readManifest(root);

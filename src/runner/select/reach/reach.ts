@@ -2,7 +2,7 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Annotations } from '../../../annotations/tags.ts';
 import { readSource, realFile } from '../../../base/fs/files.ts';
-import { isInside, isInstalled } from '../../../base/fs/paths.ts';
+import { isInside, isInstalled, isOurs } from '../../../base/fs/paths.ts';
 import { readText } from '../../../base/fs/read-text.ts';
 import type { Options } from '../../options/resolve.ts';
 import { parseOutput } from '../../report/formats.ts';
@@ -31,7 +31,7 @@ export class Reach {
 
 	/** Tells whether the file is new here, and the project's own. */
 	add(path: string): boolean {
-		if (this.files.has(path) || dirname(path) === import.meta.dirname) return false;
+		if (this.files.has(path) || isOurs(path)) return false;
 		if (isInstalled(path)) this.usesPackages = true;
 		else this.files.add(path);
 		return this.files.has(path);

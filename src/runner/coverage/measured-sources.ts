@@ -1,15 +1,17 @@
 // Which files are measured.
-import { readdirSync, statSync } from 'node:fs';
-import { join, relative, sep } from 'node:path';
-import { realFile, realPath } from '../../base/fs/files.ts';
+
+import { readdirSync } from 'node:fs';
+import { join, relative } from 'node:path';
+import { realFile, realPath, stat } from '../../base/fs/files.ts';
+import { slashed } from '../../base/fs/paths.ts';
+import { expand, fastGlob } from '../../lookup/glob.ts';
 import { isScript } from '../select/discovery.ts';
-import { fastGlob } from '../shared/glob.ts';
 import { UsageError } from '../shared/usage-error.ts';
 
 const notSource = /\.((test|spec)\.([cm]?[jt]s|[jt]sx)|d\.[^./\\]+\.ts)$/;
 const testDirectory = /(^|[\\/])(tests?|__tests__)[\\/]/;
 
-export class Sources {
+export class MeasuredSources {
 	/** The real paths outside which no file is measured. */
 	readonly roots: string[];
 	readonly #included: string[];
@@ -20,18 +22,18 @@ export class Sources {
 		this.#included = given.filter((path) => !path.startsWith('!'));
 		this.#excluded = given.filter((path) => path.startsWith('!')).map((path) => path.slice(1));
 		for (const path of this.#included) {
-			if (!exists(path) && !filesIn(path).length) {
+			if (!stat(path) && !filesIn(path).length) {
 				throw new UsageError(`--coverage-src: no file or directory matches ${path}.`);
 			}
 		}
 		const bases = (path: string): string[] =>
-			exists(path)
+			stat(path)
 				? [path]
 				: fastGlob()
-						.generateTasks(asGlob(path))
+						.generateTasks(slashed(path))
 						.map(({ base }) => base);
 		const places = this.#included.length ? this.#included.flatMap(bases) : ['.'];
-		this.roots = places.filter(exists).map(realPath);
+		this.roots = places.filter(stat).map(realPath);
 	}
 
 	/** Returns the files to measure as they are now, given those that have been loaded and those that are tests. */
@@ -44,13 +46,9 @@ export class Sources {
 	}
 }
 
-/** A path that exists is never read as a glob, since a name such as `[id]` would be one. */
-function filesIn(path: string): string[] {
-	const file = realFile(path);
-	if (file) return [file];
-	if (exists(path)) return filesUnder(realPath(path));
-	const options = { ignore: ['**/node_modules/**'], followSymbolicLinks: false, onlyFiles: false };
-	return path ? fastGlob().sync(asGlob(path), options).filter(exists).flatMap(filesIn) : [];
+function filesIn(entry: string): string[] {
+	const places = entry ? expand(entry, { followSymbolicLinks: false }) : [];
+	return places.flatMap((path) => realFile(path) ?? (stat(path)?.isDirectory() ? filesUnder(realPath(path)) : []));
 }
 
 function filesUnder(directory: string): string[] {
@@ -59,16 +57,4 @@ function filesUnder(directory: string): string[] {
 		if (entry.name === 'node_modules' || entry.name.startsWith('.')) return [];
 		return entry.isDirectory() ? filesUnder(path) : entry.isFile() ? path : [];
 	});
-}
-
-function exists(path: string): boolean {
-	try {
-		return Boolean(statSync(path));
-	} catch {
-		return false;
-	}
-}
-
-function asGlob(path: string): string {
-	return path.replaceAll(sep, '/');
 }
