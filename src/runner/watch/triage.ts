@@ -3,7 +3,6 @@ import { resolve } from 'node:path';
 import { realPath } from '../../base/fs/files.ts';
 import { isInside } from '../../base/fs/paths.ts';
 import { currentLoader } from '../../loader/api.ts';
-import type { LoaderState } from '../../loader/registry/loader-state.ts';
 import type { Options } from '../options/resolve.ts';
 import { isScript } from '../select/discovery.ts';
 import { type Change, Impact } from '../select/reach/affected.ts';
@@ -48,7 +47,7 @@ export class Triage {
 		this.#lastRound = tests;
 		this.echoes.roundEnded();
 		this.runner.partial ||= setupFailed;
-		for (const path of (currentLoader() as LoaderState | undefined)?.loadedFiles() ?? []) this.runner.add(path);
+		for (const path of currentLoader()?.loadedFiles() ?? []) this.runner.add(path);
 		const { configured, directories } = this.#options;
 		const configs = directories.flatMap(({ plain, opened }) => [
 			plain.configFile ?? [],

@@ -106,8 +106,6 @@ export interface DialectProject {
 	preloads?: string[];
 	/** For `--changed`: the files that an import may lead to. A core module has none, and nothing means that it is not found. */
 	resolve?(specifier: string, importer: string): string[] | undefined;
-	/** For `--changed`: where aliases and mappers send a specifier, as paths or specifiers. Nothing means nowhere else. */
-	redirect?(specifier: string, importer: string): string[] | undefined;
 	/** A plug-in or resolver may load what no source shows, so `--changed` selects its files for any change. */
 	opaque?: boolean;
 }

@@ -8,7 +8,6 @@ import { ensureLoader } from '../../../loader/api.ts';
 import { resolveTypeScript } from '../../../loader/resolve/resolve.ts';
 import type { Project } from '../../options/project.ts';
 import type { Options } from '../../options/resolve.ts';
-import { findModule, forgetModules } from '../../shared/find-module.ts';
 import type { TestFile } from '../claims.ts';
 import { isScript } from '../discovery.ts';
 import { companionsOf, Reach } from './reach.ts';
@@ -21,7 +20,6 @@ const loadsModules = /^(-r|--(require|import|(experimental-)?loader))(=|$)/;
 
 /** Returns a function that tells what a test file depends on, as the disk is now. */
 export function readReaches(options: Options): (file: TestFile) => Reach {
-	forgetModules();
 	const graphs = new Map<Project, ImportGraph>();
 	return ({ path, project }) => {
 		const graph = graphs.get(project) ?? new ImportGraph(options, project);
@@ -79,25 +77,16 @@ class ImportGraph {
 		}
 	}
 
-	/** Which of several targets the other runner would take is not known here, so all count. */
 	#resolve(specifier: string, importer: string): Edges {
 		const { dialect } = this.#project;
-		if (!dialect) return this.#resolvePlainly(specifier, importer);
-		if (/^(vitest|@jest\/globals|mocha)$/.test(specifier)) return [];
-		if (dialect.resolve) {
-			return /^plain-tester(\/|$)/.test(specifier) ? [] : (dialect.resolve(specifier, importer) ?? [undefined]);
-		}
-		const name = specifier.replace(/\?.*/, '');
-		const names = [...(dialect.redirect?.(name, importer) ?? []), name];
-		const found = names.flatMap((each) => {
-			if (isBuiltin(each)) return [];
-			return [findModule(each, dirname(importer)), ...this.#resolvePlainly(each, importer)].filter(Boolean);
-		});
-		return found.length || names.some(isBuiltin) || /^plain-tester(\/|$)/.test(name) ? found : [undefined];
+		if (/^plain-tester(\/|$)/.test(specifier) || specifier === dialect?.runner) return [];
+		return dialect?.resolve
+			? (dialect.resolve(specifier, importer) ?? [undefined])
+			: this.#resolvePlainly(specifier, importer);
 	}
 
 	#resolvePlainly(specifier: string, importer: string): Edges {
-		if (isBuiltin(specifier) || /^plain-tester(\/|$)/.test(specifier)) return [];
+		if (isBuiltin(specifier)) return [];
 		const isRelative = /^\.\.?\/[^?#%]+$/.test(specifier);
 		const file =
 			resolveTypeScript(specifier, importer) ?? (isRelative && realFile(resolve(dirname(importer), specifier)));
