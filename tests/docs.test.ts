@@ -5,6 +5,7 @@ import { delimiter, dirname, join, posix } from 'node:path';
 import { Assert, test } from 'plain-tester';
 import { tags } from '../src/annotations/tags.ts';
 import { packages } from './dialects/jest/support.ts';
+import { mocha } from './dialects/mocha/support.ts';
 import { install } from './packages/install.js';
 import { bin, createProject, root, script } from './support/project.ts';
 
@@ -56,9 +57,9 @@ async function replay(project, block) {
 	return replayed;
 }
 
-async function linkJest({ dir }) {
+async function link({ dir }, packages, names) {
 	const installed = await install(packages);
-	for (const name of ['jest', '@swc']) symlinkSync(join(installed, name), join(dir, 'node_modules', name), 'junction');
+	for (const name of names) symlinkSync(join(installed, name), join(dir, 'node_modules', name), 'junction');
 }
 
 for (const page of pages) {
@@ -66,7 +67,8 @@ for (const page of pages) {
 	if (!blocks.length) continue;
 	test(`the examples of ${page}`, async () => {
 		const project = createProject();
-		if (page.endsWith('guide/jest.md')) await linkJest(project);
+		if (page.endsWith('guide/jest.md')) await link(project, packages, ['jest', '@swc']);
+		if (page.endsWith('guide/mocha.md')) await link(project, mocha, ['mocha']);
 		mkdirSync(join(project.dir, 'node_modules', '.bin'));
 		symlinkSync(bin, join(project.dir, 'node_modules', '.bin', 'tester'));
 		symlinkSync(join(root, 'node_modules', 'jsdom'), join(project.dir, 'node_modules', 'jsdom'), 'junction');

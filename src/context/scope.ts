@@ -55,10 +55,16 @@ forEachFile(() => {
 
 export async function runInScope(scope: Scope, action: () => Promise<void>): Promise<void> {
 	if (tracker) return tracker.run(scope, action);
-	const outer = running;
-	running = scope;
+	const outer = switchScope(scope);
 	await action();
 	running = outer;
+}
+
+/** Returns the scope that was running. */
+export function switchScope(scope: Scope): Scope {
+	const outer = running;
+	running = scope;
+	return outer;
 }
 
 /** Tells apart the scopes that run at the same time within `action`. */

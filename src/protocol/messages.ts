@@ -6,7 +6,7 @@ export type Message =
 	/** The file imported the library, so its own verdict is to be expected. */
 	| { type: 'library' }
 	/** The tests that are about to run or be skipped. */
-	| { type: 'plan'; titles: string[] }
+	| { type: 'plan'; tests: Pick<TestResult, 'title' | 'declaredIn'>[] }
 	/** A test or hook has begun, and has `limit` milliseconds if not the job's. */
 	| { type: 'test'; title: string; limit?: number }
 	| { type: 'result'; result: TestResult }

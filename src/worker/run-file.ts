@@ -78,7 +78,8 @@ export async function runFile({ job, env, execArgv }: Task): Promise<void> {
 	if (env) reach.usedProcess = true;
 	process.argv = [process.execPath, job.file];
 	process.execArgv = execArgv;
-	const graph = new Graph(job.file, job.coverage !== undefined);
+	// Under a dialect, no test is the main module.
+	const graph = new Graph(job.dialect ? import.meta.filename : job.file, job.coverage !== undefined);
 	running.graph = graph;
 	if (job.bypassFinals) graph.state.startBypass({});
 	Object.defineProperty(process, loaderKey, { value: graph.state, configurable: true });

@@ -22,7 +22,8 @@ const runners = {
 	vitest: { command: ['vitest/vitest.mjs', 'run', '--reporter=json', '--outputFile=report.json'], read: readJest },
 	jest: { command: ['jest/bin/jest.js', '--runInBand', '--json', '--outputFile=report.json'], read: readJest },
 	mocha: {
-		command: ['mocha/bin/mocha.js', '--reporter=json', '--reporter-option=output=report.json'],
+		// Without an extension, the path fits every version.
+		command: ['mocha/bin/mocha', '--reporter', join(import.meta.dirname, 'mocha', 'json-file.cjs')],
 		// Its report joins titles with spaces.
 		title: (text) => text.replaceAll(' > ', ' '),
 		read: ({ passes, failures, pending }) =>

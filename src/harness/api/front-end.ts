@@ -31,11 +31,22 @@ interface Declaration {
 }
 
 /** Queues a test. `site` is by default the place of this call. */
-export function addTest(test: Declaration & Pick<Test, 'run' | 'source' | 'method'> & { site?: Error }): Test {
-	const { name, mode = 'run', options = {}, parent = suite.open, site = new Error(), run, source, method, data } = test;
+export function addTest(test: Declaration & Pick<Test, 'run' | 'source' | 'method' | 'file'> & { site?: Error }): Test {
+	const {
+		name,
+		mode = 'run',
+		options = {},
+		parent = suite.open,
+		site = new Error(),
+		run,
+		source,
+		method,
+		data,
+		file,
+	} = test;
 	// An empty title would stand for the file itself.
 	const title = joinTitles(parent.title, name || '(no title)');
-	const added: Test = { name, title, mode, options, parent, run, source, site, method, data };
+	const added: Test = { name, title, mode, options, parent, run, source, site, method, data, file };
 	parent.children.push(added);
 	suite.tests.push(added);
 	scheduleTests();

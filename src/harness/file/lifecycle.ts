@@ -143,13 +143,13 @@ function startTests(): void {
 }
 
 async function runDialect(): Promise<void> {
-	const { beforeRun, afterRun } = dialect;
+	const { beforeRun, run = runQueuedTests, afterRun } = dialect;
 	try {
 		if (!loadFailed) await beforeRun?.();
+		if (!loadFailed) await run();
 	} catch (error) {
 		failToLoad(error);
 	}
-	if (!loadFailed) await runQueuedTests();
 	if (afterRun) await script.call(afterRun);
 }
 

@@ -2,7 +2,7 @@
 
 import { nextTurn } from '../../base/natives.ts';
 import { forEachFile } from '../../base/per-file.ts';
-import { runInScope } from '../../context/scope.ts';
+import { runInScope, switchScope } from '../../context/scope.ts';
 import { settings } from '../../context/settings.ts';
 import { dialect } from '../tree/dialect.ts';
 import { type Attempt, afterEndOf, currentAttempt, endedOwner, script } from './attempt.ts';
@@ -21,6 +21,16 @@ export function within(attempt: Attempt, action: () => Promise<void>): Promise<v
 		for (const error of settings.allowCaughtFailures ? [] : attempt.scope.raised) fileIfLate(error);
 		active.delete(attempt);
 	});
+}
+
+/** Makes the attempt the running one until the result is called, for a runner that goes by callbacks. */
+export function enter(attempt: Attempt): () => void {
+	const outer = switchScope(attempt.scope);
+	active.add(attempt);
+	return () => {
+		active.delete(attempt);
+		switchScope(outer);
+	};
 }
 
 export function runningTest(): string | undefined {

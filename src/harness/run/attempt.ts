@@ -36,6 +36,8 @@ export class Attempt implements Context {
 	readonly scope: Scope;
 	readonly test: Test | undefined;
 	group?: Group;
+	/** In a job of several files, the one that its result goes to. */
+	file?: string;
 	retries = 0;
 	repeats = 0;
 	skipReason: string | undefined;
@@ -229,6 +231,7 @@ export class Attempt implements Context {
 		const failures = [...this.failures, ...more];
 		const status = failures.length ? 'failed' : skipReason === undefined ? 'passed' : 'skipped';
 		const result: TestResult = { title: this.scope.title, status, failures, duration: this.elapsed };
+		if (this.file) result.declaredIn = this.file;
 		if (status === 'skipped') result.reason = skipReason;
 		if (test && (settings.locations || failures.length)) result.location = locate(test);
 		return result;

@@ -60,8 +60,14 @@ export async function runQueuedTests(): Promise<void> {
 		currentHost()?.send({ type: 'methods', names: [...new Set(methods.map((test) => test.method ?? ''))] });
 	}
 	plan = new Map([...selected].map((test) => [test, reasonToSkip(test, marked !== undefined)]));
-	currentHost()?.send({ type: 'plan', titles: [...selected].map((test) => boundTitle(test.title)) });
-	await (dialect.walk?.(selected) ?? runGroup(root, queued));
+	announce([...selected]);
+	await runGroup(root, queued);
+}
+
+/** Tells the runner which tests are to come, in case the process dies. */
+export function announce(tests: readonly Test[]): void {
+	const planned = tests.map(({ title, file }) => ({ title: boundTitle(title), declaredIn: file }));
+	currentHost()?.send({ type: 'plan', tests: planned });
 }
 
 /** `blocked` holds the outcome of a `setUpAll` that failed or skipped, which then stands for each test under it. */

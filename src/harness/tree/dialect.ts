@@ -35,8 +35,8 @@ export interface Dialect {
 	beforeRun?(): unknown;
 	/** Is called at the end, also if the file failed to load. Each test that was reported has its `result`. */
 	afterRun?(): unknown;
-	/** Runs and reports the selected tests, for a runner whose hooks shape the rest of the run. Most rules then lie idle. */
-	walk?(selected: ReadonlySet<Test>): Promise<void>;
+	/** Chooses, runs and reports the tests, for a runner that does so itself. Most rules then lie idle. */
+	run?(): Promise<void>;
 	/** Returns a group's children in the order in which they run. Neighbours that are concurrent start together. */
 	arrange?(children: readonly Node[], group: Group): Node[];
 	/** Replaces our rule for `only`, and may add others, such as a pattern for names. */

@@ -2,7 +2,7 @@
 
 import { readSource } from '../../base/fs/files.ts';
 import { load } from '../../base/lazy.ts';
-import { settings } from '../../context/settings.ts';
+import { type Settings, settings } from '../../context/settings.ts';
 import { selectsTitle } from '../../protocol/launch.ts';
 import { dialect } from './dialect.ts';
 import { hasMode, locate, type Test } from './tree.ts';
@@ -14,13 +14,16 @@ interface Span {
 }
 
 /** Returns the tests that `--filter`, `file:line` and `@testCase` leave to this job. */
-export function selectTests(tests: readonly Test[]): Set<Test> {
-	const { method, listMethods, lines } = settings;
-	const atLines = lines && new Set(lines.flatMap((line) => testsAt(line, tests)));
+export function selectTests(
+	tests: readonly Test[],
+	{ file, lines, filter }: Pick<Settings, 'file' | 'lines' | 'filter'> = settings,
+): Set<Test> {
+	const { method, listMethods } = settings;
+	const atLines = lines && new Set(lines.flatMap((line) => testsAt(file, line, tests)));
 	return new Set(
 		tests.filter(
 			(test) =>
-				selectsTitle(test.title, settings) &&
+				selectsTitle(test.title, { filter, dialect: settings.dialect }) &&
 				(method === undefined || listMethods || test.method === method) &&
 				(!atLines || atLines.has(test)),
 		),
@@ -39,12 +42,12 @@ function markedSkip(test: Test): string | undefined {
 }
 
 /** Finds the innermost call or method around the line that declares any tests. */
-function testsAt(line: number, tests: readonly Test[]): Test[] {
-	for (const { from, to, method } of spansAround(line).reverse()) {
+function testsAt(file: string, line: number, tests: readonly Test[]): Test[] {
+	for (const { from, to, method } of spansAround(file, line).reverse()) {
 		const inside = tests.filter((test) => {
 			if (method) return test.method === method;
 			const location = locate(test);
-			return location?.file === settings.file && location.line >= from && location.line <= to;
+			return location?.file === file && location.line >= from && location.line <= to;
 		});
 		if (inside.length) return inside;
 	}
@@ -52,9 +55,9 @@ function testsAt(line: number, tests: readonly Test[]): Test[] {
 }
 
 /** Lists calls and methods that hold the line, outermost first. */
-function spansAround(line: number): Span[] {
+function spansAround(file: string, line: number): Span[] {
 	const { parseSync, Visitor } = load<typeof import('oxc-parser')>('oxc-parser');
-	const source = readSource(settings.file);
+	const source = readSource(file);
 	const lineAt = (offset: number): number => source.slice(0, offset).split('\n').length;
 	const lineStart = source.split('\n', line - 1).reduce((length, text) => length + text.length + 1, 0);
 	const lineEnd = `${source}\n`.indexOf('\n', lineStart);
@@ -65,6 +68,6 @@ function spansAround(line: number): Span[] {
 	new Visitor({
 		CallExpression: (node) => add(node),
 		MethodDefinition: (node) => add(node, node.key.type === 'Identifier' ? node.key.name : undefined),
-	}).visit(parseSync(settings.file, source).program);
+	}).visit(parseSync(file, source).program);
 	return spans;
 }

@@ -93,6 +93,8 @@ export interface Test extends Declared {
 	/** The function that the user wrote, which `run` may wrap. */
 	source?: unknown;
 	site: Error;
+	/** In a job of several files, the one that declared it. */
+	file?: string;
 	/** The name of the `TestCase` method that it stands for. */
 	method?: string;
 	/** Is absent until it has been reported, and for a test that this job leaves out. */
@@ -158,8 +160,8 @@ export function hasMode(node: Node, mode: Mode): boolean {
 }
 
 /** Returns where something is declared: in the test file itself if a helper elsewhere did the declaring. */
-export function locate({ site }: { site: Error }): Location | undefined {
+export function locate({ site, file: own = settings.file }: { site: Error; file?: string }): Location | undefined {
 	const frames = userFrames(String(site.stack));
-	const frame = frames.find(({ file }) => file === settings.file) ?? frames[0];
+	const frame = frames.find(({ file }) => file === own) ?? frames[0];
 	return frame && { file: frame.file, line: frame.line, column: frame.column };
 }

@@ -21,8 +21,8 @@ export interface Job {
 	/** The set as JSON, where it can travel with the job. */
 	data?: string;
 	method?: string;
-	/** Other files run in it too. */
-	isJoint?: boolean;
+	/** In a job that loads several files, all those whose tests it runs, each named as `file` is. */
+	together?: string[];
 	/** Only the tests that hold these lines run. */
 	lines?: number[];
 	/** Why it cannot share a worker. */

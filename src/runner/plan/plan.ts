@@ -84,25 +84,24 @@ function readJob({ facts, ...file }: TestFile): Job {
 }
 
 /** The other runner knows nothing of our annotations, so only those count that choose how the file is started. */
-function dialectJobs(
-	{ facts: { text: source }, ...file }: TestFile,
-	dialect: DialectProject,
-	all: readonly TestFile[],
-): Job[] {
+function dialectJobs(given: TestFile, dialect: DialectProject, all: readonly TestFile[]): Job[] {
+	const { facts, ...file } = given;
 	const { path, project, label } = file;
-	const together =
-		dialect.sharing === 'one-job' ? all.filter((each) => each.project === project).map((each) => each.path) : undefined;
-	if (together && together[0] !== path) return [];
-	const isAnnotated = source === undefined || /@(isolate|nodeOptions|bypassFinals)/i.test(source);
-	const { isolate, nodeOptions, bypassFinals, errors } = isAnnotated
-		? readAnnotations(path, source)
-		: ({} as Annotations);
+	const { text: source } = facts;
+	const files = dialect.sharing === 'one-job' ? all.filter((each) => each.project === project) : [given];
+	if (files.find(({ lines }) => lines?.length !== 0) !== given) return [];
+	const together = files.map(({ path, lines }) => ({ path, lines }));
+	const annotated = files.filter(({ facts: { text } }) => /@(isolate|nodeOptions|bypassFinals)/i.test(text ?? ''));
+	const { isolate, nodeOptions, bypassFinals }: Annotations = Object.assign(
+		{},
+		...annotated.map((each) => readAnnotations(each.path, each.facts.text)),
+	);
 	const job: Job = { ...file, variant: label, annotations: { isolate, nodeOptions, bypassFinals } };
+	if (files.length > 1) job.together = files.flatMap((each) => (each.lines?.length === 0 ? [] : each.file));
 	try {
-		if (source === undefined) throw new Error(errors?.join('\n'));
+		if (source === undefined) throw new Error(readAnnotations(path).errors?.join('\n'));
 		const launch = dialect.launch({ path, source, together });
 		job.dialect = launch.dialect;
-		job.isJoint = together && together.length > 1;
 		job.environment = launch.environment;
 		checkDom(job.environment, path);
 		job.annotations.env = launch.env;

@@ -54,20 +54,23 @@ function ownResults(execution: Execution): TestResult[] {
 
 /** Fails the test that was running as the process died, and accounts for those that never got their turn. */
 function cutShort(death: string, { planned, results, running }: Execution): TestResult[] {
-	const reported = new Map<string, number>([[running, 1]]);
-	for (const { title } of results) reported.set(title, (reported.get(title) ?? 0) + 1);
-	const unrun = planned.filter((title) => {
-		const count = reported.get(title) ?? 0;
-		reported.set(title, count - 1);
+	const keyOf = ({ title, declaredIn }: (typeof planned)[number]): string => `${declaredIn} ${title}`;
+	const reported = new Map<string, number>();
+	for (const key of results.map(keyOf)) reported.set(key, (reported.get(key) ?? 0) + 1);
+	const open = planned.filter((test) => {
+		const count = reported.get(keyOf(test)) ?? 0;
+		reported.set(keyOf(test), count - 1);
 		return count <= 0;
 	});
-	const listed = unrun.slice(0, 10).map((title) => `\n  ${inertLine(title)}`);
+	const hit = open.find(({ title }) => title === running);
+	const unrun = open.filter((test) => test !== hit);
+	const listed = unrun.slice(0, 10).map(({ title }) => `\n  ${inertLine(title)}`);
 	const more = unrun.length > listed.length ? `\n  ⋮ ${unrun.length - listed.length} more` : '';
 	const note = unrun.length ? `\n\nThis left ${plural(unrun.length, 'test')} unrun:${listed.join('')}${more}` : '';
 	const reason = 'not run, since its process had ended';
 	return [
-		failedScript(death + note, running),
-		...unrun.map((title): TestResult => ({ title, status: 'skipped', reason, failures: [], duration: 0 })),
+		{ ...(hit ?? open[0] ?? planned.at(-1)), ...failedScript(death + note, running) },
+		...unrun.map((test): TestResult => ({ ...test, status: 'skipped', reason, failures: [], duration: 0 })),
 	];
 }
 

@@ -36,7 +36,7 @@ export function rerunCommand(job: Job, options: Options): string {
 	const directory = process.cwd();
 	if (launcher?.directory !== directory) launcher = { directory, words: findLauncher(directory) };
 	const file = /^(-|merge$)/.test(job.file) ? `./${job.file}` : job.file;
-	const places = job.isJoint ? options.paths : (job.lines?.map((line) => `${file}:${line}`) ?? [file]);
+	const places = job.together ? options.paths : (job.lines?.map((line) => `${file}:${line}`) ?? [file]);
 	const words = [...launcher.words, ...places];
 	if (job.label !== undefined) words.push(`--project=${job.label}`);
 	if (job.dataSet !== undefined) words.push(`--dataprovider=${job.dataSet}`);

@@ -105,7 +105,7 @@ export async function runJob(job: Job, context: RunContext, announce: () => void
 	) {
 		tests.push(failedScript('The file has @testCase, but runs no TestCase. Add: new YourTest().run();'));
 	}
-	const selected = tests.filter((test) => isSelected(test, settings));
+	const selected = job.together ? tests : tests.filter((test) => isSelected(test, settings));
 	return { result: finish(first === tests ? selected : markFlaky(selected, first), execution), followUps, execution };
 }
 
@@ -118,7 +118,7 @@ function settingsOf(job: Job, { options, shared }: RunContext): JobSettings {
 	const { filter } = options;
 	const own = project.options;
 	const names = [file, variant, annotations.title].filter((name) => name !== undefined);
-	const namesJob = filter !== undefined && names.some((name) => matchesFilter(name, filter));
+	const namesJob = filter !== undefined && !job.together && names.some((name) => matchesFilter(name, filter));
 	return {
 		file: path,
 		root: project.root,

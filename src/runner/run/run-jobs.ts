@@ -1,7 +1,7 @@
 import type { JobResult, Summary } from '../../../reporters/types.ts';
-import { displayPath } from '../../base/fs/read-text.ts';
 import type { Job } from '../plan/job.ts';
 import type { Reporting } from '../report/fan-out.ts';
+import { nameOf } from '../select/discovery.ts';
 import { describeJob, type FinishedJob, hasFailed, type RunContext, runJob } from './run-job.ts';
 
 export interface Scheduled {
@@ -36,7 +36,7 @@ export async function runJobs(
 		else onFinished?.(job, finished);
 		halted ||= options.stopOnFail && result.tests.some(hasFailed);
 		if (halted) pool.cancelWaiting();
-		for (const part of splitByFile(result)) {
+		for (const part of splitByFile(result, job.together)) {
 			if (part.file !== job.file) reporting.jobStarted({ file: part.file, variant: part.variant });
 			results.push(part);
 			reporting.jobFinished(part);
@@ -63,12 +63,13 @@ export async function runJobs(
 }
 
 /** Reports show a job of several files as one for each. Its output goes with the first that has failed. */
-function splitByFile(result: JobResult): JobResult[] {
-	if (!result.tests.some(({ declaredIn }) => declaredIn)) return [result];
+function splitByFile(result: JobResult, files: readonly string[] = []): JobResult[] {
+	if (!files.length && !result.tests.some(({ declaredIn }) => declaredIn)) return [result];
 	const blank = { variant: result.variant, output: '', notices: [], duration: 0 };
 	const parts = new Map<string, JobResult>([[result.file, { ...result, tests: [], output: '', rerun: undefined }]]);
+	for (const file of files) if (!parts.has(file)) parts.set(file, { file, ...blank, tests: [] });
 	for (const { declaredIn, ...test } of result.tests) {
-		const file = declaredIn ? displayPath(declaredIn) : result.file;
+		const file = declaredIn ? nameOf(declaredIn) : result.file;
 		const part = parts.get(file) ?? { file, ...blank, tests: [] };
 		parts.set(file, part);
 		part.tests.push(test);

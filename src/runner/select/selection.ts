@@ -23,16 +23,18 @@ export async function finishOptions(options: Options): Promise<Options> {
 export async function selectFiles(options: Options, history: History): Promise<Selection> {
 	const wanted = options.shard === undefined ? undefined : parseShard(options.shard, process.env);
 	let files = await findTests(options);
+	let all = files;
 	let shard: Selection['shard'];
 	let whyEmpty: string | undefined;
 	if (wanted) {
 		const durations = options.shardDurations === undefined ? undefined : readDurations(options.shardDurations);
 		const taken = takeShard([...new Set(files.map(({ file }) => file))], wanted, filtersOf(options), durations);
 		const names = new Set(taken.files);
+		// The files of other shards may hold hooks and globals that these rely on.
+		all = files.map((each) => (names.has(each.file) ? each : { ...each, lines: [] }));
 		files = files.filter(({ file }) => names.has(file));
 		shard = { ...wanted, suite: taken.suite };
 	}
-	const all = files;
 	// With no record of any of these files, nothing says that they passed.
 	if (options.failed && files.some(({ path }) => history[path])) {
 		files = files.filter(({ path }) => history[path]?.failed);

@@ -36,7 +36,7 @@ export class Execution {
 	readonly stdout: Capture = new Capture(stdoutLimit);
 	/** Both streams, for people to read. */
 	readonly output: Capture = new Capture(shownLimit);
-	readonly planned: string[] = [];
+	readonly planned: Pick<TestResult, 'title' | 'declaredIn'>[] = [];
 	readonly heldLocks: string[] = [];
 	started = false;
 	usesLibrary = false;
@@ -94,7 +94,7 @@ export class Execution {
 				this.usesLibrary = true;
 				break;
 			case 'plan':
-				for (const title of message.titles) this.planned.push(title);
+				for (const test of message.tests) this.planned.push(test);
 				break;
 			case 'test':
 				if (!this.started) this.assignment.onStart();

@@ -19,7 +19,7 @@ test('the command line, the variable, the config and package.json add up', async
 			'checks/.hidden.check.js': passing,
 			'checks/other.js': passing,
 		},
-		{ args: ['-t', '4000', '-r', 'a.js', '-R', 'json', '--exit'], env: { MOCHA_OPTIONS: '--require "./d.js"' } },
+		{ args: ['-t', '4000', '-r', 'a.js', '--exit'], env: { MOCHA_OPTIONS: '--require "./d.js"' } },
 	);
 	Assert.same('4000 3 ,a,d,b,c\n', project.read('log.txt'));
 });
@@ -74,7 +74,7 @@ test.each([{}, { parallel: true, jobs: 2 }])('root hooks and global fixtures, wi
 	Assert.equal([false, 'up\ndown kept\n'], [failed, project.read('log.txt')]);
 });
 
-test('file and delay make one process, whose results keep their files', async () => {
+test('file and delay hold the run back, and results keep their files', async () => {
 	const { tests } = await compare(mocha, {
 		'.mocharc.json': '{ "file": "first.js", "delay": true }',
 		'first.js': `${head} before(() => log('once')); setTimeout(() => { global.count = 0; run(); }, 20);`,
@@ -95,10 +95,9 @@ test('a spec that only sets things up serves each of the others', async () => {
 });
 
 test.each([
-	['{ "ui": "qunit-mocha-ui" }', "Mocha's ui is qunit-mocha-ui, but custom interfaces are not supported"],
+	['{ "parallel": true, "sort": true }', "Mocha's sort cannot go with parallel"],
 	['{ "require": "none" }', 'require names none, but there is no such file or package'],
 	['{ "timeout": "soon" }', 'timeout must be a time'],
-	['{ "grep": "(" }', 'grep is no regular expression'],
 	['{ "dryRun": true }', 'dry-run is not supported'],
 	['{ "spec": [1] }', 'spec must be a text'],
 	['{\n"spec": }', '.mocharc.json:2'],

@@ -1,7 +1,7 @@
 /** Tests, hooks and their `this` behave as under the real Mocha. */
 import { Assert, test } from 'plain-tester';
 import { compare } from '../support.ts';
-import { head, mocha, oldMocha } from './support.ts';
+import { head, mocha, versions } from './support.ts';
 
 const endings = `${head}
 describe('endings', function () {
@@ -86,8 +86,13 @@ describe('grows', function () {
 	it('stands in', body);
 });`;
 
-test.each([mocha, oldMocha])('each way for a test to end, in %s', async (...packages) => {
-	const { tests } = await compare(packages, { 'test/a.js': endings }, { isolations: ['worker', 'process'] });
+const plugin = `${head}
+	exports.mochaHooks = { beforeAll() { log('root', require.main?.filename.replace(/.*mocha.bin/, ''), /mocha.bin/.test(process.argv[1])); } };
+	exports.mochaGlobalTeardown = () => log('down');`;
+
+test.each(versions)('each way for a test to end, in %s', async (...packages) => {
+	const files = { '.mocharc.json': '{ "require": "plugin.js" }', 'plugin.js': plugin, 'test/a.js': endings };
+	const { tests } = await compare(packages, files, { isolations: packages[1] ? ['worker', 'process'] : ['worker'] });
 	Assert.contains('passed test/a.js > endings lifts its limit', tests);
 });
 
@@ -113,18 +118,20 @@ test.each([
 		"suite('s', () => { suiteSetup(() => log(1)); setup(() => log(2)); teardown(() => log(3)); suiteTeardown(() => log(4)); test('t', () => log(typeof it)); test.skip('u'); });",
 	],
 	['qunit', "suite('s'); before(() => log(1)); test('t', () => log(2)); suite('next'); test('u', () => log(3));"],
+	['./ui.js', "check('t', () => log(1)); check('u', () => assert.fail());"],
 	[
 		'exports',
 		'module.exports = { s: { beforeEach() { log(1); }, t() { log(2); }, inner: { u() { assert.fail(); } } } };',
 	],
 ])('the interface %s', async (ui, source) => {
-	Assert.count(
-		2,
-		(await compare(mocha, { '.mocharc.json': '{}', 'test/a.js': head + source }, { args: ['-u', ui] })).tests,
-	);
+	const custom = `module.exports = (suite) => suite.on('pre-require', (context, file) => {
+		context.check = (title, body) => suite.addTest(Object.assign(new (require('mocha').Test)(title, body), { file }));
+	});`;
+	const files = { '.mocharc.json': '{}', 'ui.js': custom, 'test/a.js': head + source };
+	Assert.count(2, (await compare(mocha, files, { args: ['--ui', ui] })).tests);
 });
 
-test.each([mocha, oldMocha])('files import their functions from %s', async (...packages) => {
+test.each([mocha, ['mocha@10.8.2']])('files import their functions from %s', async (...packages) => {
 	const { tests } = await compare(
 		packages,
 		{
@@ -144,31 +151,5 @@ test.each([mocha, oldMocha])('files import their functions from %s', async (...p
 	Assert.equal(
 		['passed', 'passed', 'passed'],
 		tests.map((line) => line.split(' ')[0]),
-	);
-});
-
-test('suites, tests, hooks, their context, the globals and the package have the members of the real ones', async () => {
-	const members = `${head}
-		const namesOf = (object) => {
-			const names = [];
-			for (let each = object; each && each !== Object.prototype; each = Object.getPrototypeOf(each)) names.push(...Object.getOwnPropertyNames(each));
-			return names.filter((name) => !/^(_|prototype$)/.test(name));
-		};
-		describe('s', function () {
-			const hook = before(() => {});
-			const suite = this;
-			it('t', function () {
-				const holders = { suite, hook, test: this.test, context: this, it, describe, package: require('mocha'), global };
-				const names = Object.entries(holders).flatMap(([key, holder]) => namesOf(holder).map((name) => key + '.' + name));
-				console.log('MEMBERS', JSON.stringify(names));
-				assert.fail();
-			});
-		});`;
-	const { project, output } = await compare(mocha, { 'test/a.js': members });
-	const real = await project.node(['node_modules/mocha/bin/mocha.js']);
-	const [ours, theirs] = [output, real.output].map((text) => JSON.parse(/MEMBERS (\[.*\])/.exec(text)[1]));
-	Assert.equal(
-		[],
-		[...new Set(theirs)].filter((name) => !ours.includes(name)),
 	);
 });

@@ -7,22 +7,44 @@ const sharing = {
 	'test/b.js': "it('reads', () => { if (shared !== Number(process.env.WANTED ?? 1)) throw new Error('other'); });",
 };
 
-test('files are isolated, and the failure names the way to one process', async () => {
-	const { tests, output } = await run(sharing);
-	Assert.equal(['passed test/a.js > sets', 'failed test/b.js > reads'], tests);
-	Assert.contains('--no-parallel', output);
+test('files share one process, unless parallel is set', async () => {
+	Assert.equal(['passed test/a.js > sets', 'passed test/b.js > reads'], (await run(sharing)).tests);
+	Assert.equal(['passed test/a.js > sets', 'failed test/b.js > reads'], (await run(sharing, ['--parallel'])).tests);
 });
 
-test('in one process, --failed runs all the files again', async () => {
-	const { project, tests } = await run(sharing, ['--no-parallel'], { WANTED: '2' });
+test('--failed runs all the files again, and then none', async () => {
+	const { project, tests } = await run({ ...sharing, 'test/c.js': '' }, [], { WANTED: '2' });
 	Assert.equal(['passed test/a.js > sets', 'failed test/b.js > reads'], tests);
-	Assert.contains('OK (2 tests', (await project.tester(['--no-parallel', '--failed'])).output);
+	Assert.contains('OK (2 tests', (await project.tester(['--failed'])).output);
+	Assert.contains('No test file failed', (await project.tester(['--failed'])).output);
+});
+
+test('a shard loads all the files, and runs the tests of its own', async () => {
+	const files = {
+		'test/a.js': "beforeEach(() => { global.hooked = 1; }); it('a', () => {});",
+		'test/b.js': "it('b', () => { hooked++; });",
+	};
+	const { project, tests } = await run(files, ['--shard', '2/2']);
+	Assert.equal(['passed test/b.js > b'], tests);
+	Assert.count(1, JSON.parse(project.read('report.json')).results);
+});
+
+test('a test that never yields is ended and blamed, but loading and a lifted limit have no end', async () => {
+	const spin = 'for (const end = Date.now() + 2500; Date.now() < end; );';
+	const { tests } = await run(
+		{
+			'test/a.js': `${spin} it('same', function () { this.timeout(0); ${spin} });`,
+			'test/b.js': "it('same', () => { for (;;); }); it('unrun', () => {});",
+		},
+		['--timeout', '1s'],
+	);
+	Assert.equal(['passed test/a.js > same', 'failed test/b.js > same', 'skipped test/b.js > unrun'], tests);
 });
 
 test("a patch of Mocha's classes ends with its file", async () => {
 	const source =
 		"const { Context } = require('mocha'); if (Context.prototype.extra) throw 1; Context.prototype.extra = 1; it('t', () => {});";
-	Assert.same(0, (await run({ 'test/a.js': source, 'test/b.js': source, 'test/c.js': source })).code);
+	Assert.same(0, (await run({ 'test/a.js': source, 'test/b.js': source, 'test/c.js': source }, ['--parallel'])).code);
 });
 
 test('any error with expected and actual gets the path, the diff and the code frame', async () => {
@@ -47,23 +69,32 @@ test('file:line and -t choose tests, and only their hooks run', async () => {
 		it('b', () => {});
 		it('c', () => {});
 	});`;
-	Assert.equal(['passed test/a.js > two > c'], (await run({ 'test/a.js': source }, ['test/a.js:7'])).tests);
-	Assert.count(2, (await run({ 'test/a.js': source }, ['-t', 'two'])).tests);
+	const files = { 'test/a.js': source, 'test/b.js': source, 'test/two.js': "it('d', () => {});" };
+	Assert.equal(
+		['passed test/a.js > two > c', 'passed test/b.js > two > b'],
+		(await run(files, ['test/a.js:7', 'test/b.js:6'])).tests,
+	);
+	Assert.count(5, (await run(files, ['-t', 'two'])).tests);
 });
 
 test('a file that exits, cannot load or never calls run() fails, and what a file leaves open ends with it', async () => {
-	const { tests } = await run({
-		'test/a.js': "it('exits', () => process.exit(0)); it('unrun', () => {});",
-		'test/b.js': "it('unrun', () => {}); require('./missing');",
-		'test/c.js': "it('unrun', () => {}); process.exit(0);",
-		'test/d.js':
-			"it('serves', () => { require('node:net').createServer().listen(0, '127.0.0.1'); setInterval(() => {}, 9); });",
-	});
+	const { tests } = await run(
+		{
+			'test/a.js': "it('exits', () => process.exit(0)); it('unrun', () => {});",
+			'test/b.js': "it('unrun', () => {}); require('./missing');",
+			'test/c.js': "it('unrun', () => {}); process.exit(0);",
+			'test/d.js':
+				"it('serves', () => { require('node:net').createServer().listen(0, '127.0.0.1'); setInterval(() => {}, 9); });",
+		},
+		['--parallel'],
+	);
 	Assert.equal(
 		['failed test/a.js > exits', 'failed test/b.js > ', 'failed test/c.js > ', 'passed test/d.js > serves'],
 		tests,
 	);
-	const delayed = await run({ 'test/a.js': "it('unrun', () => {});" }, ['--delay', '--timeout', '8s']);
+	const broken = await run({ 'test/a.js': "it('unrun', () => {});", 'test/b.js': "require('./missing');" });
+	Assert.equal(['failed test/b.js > '], broken.tests);
+	const delayed = await run({ 'test/a.js': "it('unrun', () => {});" }, ['--delay']);
 	Assert.equal(['failed test/a.js > Waiting for run()'], delayed.tests);
 });
 

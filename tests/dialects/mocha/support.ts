@@ -1,7 +1,8 @@
 import { projectWith } from '../support.ts';
 
 export const mocha = ['mocha@12.0.3', 'chai@4.5.0'];
-export const oldMocha = ['mocha@10.8.2', 'chai@4.5.0'];
+/** The oldest release of each admitted major, and the newest that we know. */
+export const versions = [...['8.2.0', '9.0.0', '10.0.0', '11.0.1'].map((version) => [`mocha@${version}`]), mocha];
 
 /** The head of a test file. Both runners must leave the same log. */
 export const head = `const assert = require('node:assert');

@@ -8,6 +8,7 @@ import { attemptConfig } from '../../../runner/shared/config-error.ts';
 import { importUserModule } from '../../../runner/shared/user-module.ts';
 import { findConfig } from '../../shared/config/detect.ts';
 import type { DialectRequest } from '../../shared/config/reader.ts';
+import type { MochaVersion } from '../versions.ts';
 import { type MochaOptions, mergeOptions, parseWords } from './flags.ts';
 import { readScript, splitWords } from './script.ts';
 
@@ -19,12 +20,16 @@ export interface MochaConfig {
 	files: string[];
 }
 
-export async function readMochaConfig({ root, configFile, flags }: DialectRequest): Promise<MochaConfig> {
+export async function readMochaConfig(
+	{ root, configFile, flags }: DialectRequest,
+	version: MochaVersion,
+): Promise<MochaConfig> {
 	const manifestFile = typeof flags.package === 'string' ? resolve(flags.package) : join(root, 'package.json');
 	const isRead = flags.package !== false && (flags.package !== undefined || stat(manifestFile));
 	const manifest = isRead ? await attemptConfig(manifestFile, readOptions) : {};
 	const script = readScript(Object(manifest.scripts), root);
-	const given = mergeOptions([flags, script?.options ?? {}, parseWords(splitWords(process.env.MOCHA_OPTIONS ?? ''))]);
+	const variable = (version.readsVariable && process.env.MOCHA_OPTIONS) || '';
+	const given = mergeOptions([flags, script?.options ?? {}, parseWords(splitWords(variable))]);
 
 	const found = configFile === manifestFile ? undefined : configFile;
 	const isNamed = found !== undefined && found !== findConfig('mocha', root);

@@ -1,7 +1,7 @@
 // Which files Mocha loads.
 import { readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { readSource, realPath, stat } from '../../../base/fs/files.ts';
+import { realPath, stat } from '../../../base/fs/files.ts';
 import { fastGlob } from '../../../runner/shared/glob.ts';
 
 export interface Lookup {
@@ -17,23 +17,6 @@ export function findSpecs(specs: readonly string[], lookup: Lookup): string[] {
 	const ignored = new Set(lookup.ignore.flatMap((pattern) => glob(pattern, lookup.root)));
 	const found = specs.flatMap((spec) => lookUp(spec, lookup)).filter((path) => !ignored.has(path));
 	return [...new Set(found.map(realPath))];
-}
-
-/**
- * Tells whether a file among the specs is there for the others: it declares no test, but sets globals, root hooks or
- * the like. Mocha loads all files into one process, so they rely on it without importing it.
- */
-export function isSharedSetUp(path: string): boolean {
-	let source: string;
-	try {
-		source = readSource(path);
-	} catch {
-		return false;
-	}
-	if (/(?<![\w$.])(describe|context|suite|it|specify|test)(\.\w+)?\s*\(\s*['"`\w]/.test(source)) return false;
-	return /\bglobal(This)?\s*[.[,]|(?<![\w$])(before|after|beforeEach|afterEach|setup|teardown|suiteSetup|suiteTeardown)\s*\(|\.use\(|should\b['"(]|\/register\b|\bprocess\.env\.\w+\s*=[^=]|^\w+\s*=\s*require\(/m.test(
-		source,
-	);
 }
 
 function lookUp(spec: string, lookup: Lookup): string[] {

@@ -1,7 +1,7 @@
 // Turns Mocha's options into one project.
 import { createRequire } from 'node:module';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
-import { readSource, realFile, realPath, stat } from '../../../base/fs/files.ts';
+import { readSource, realPath, stat } from '../../../base/fs/files.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
 import { UsageError } from '../../../runner/shared/usage-error.ts';
 import { importUserModule } from '../../../runner/shared/user-module.ts';
@@ -13,9 +13,10 @@ import type {
 	DialectRequest,
 	SetUp,
 } from '../../shared/config/reader.ts';
-import { type MochaSettings, mochaInterfaces, mochaTime, runFixtures } from '../settings.ts';
+import type { MochaSettings } from '../settings.ts';
+import { mochaVersions } from '../versions.ts';
 import { readMochaConfig } from './config.ts';
-import { findSpecs, isSharedSetUp, type Lookup } from './files.ts';
+import { findSpecs, type Lookup } from './files.ts';
 import { type MochaOptions, mochaFlags, refusals } from './flags.ts';
 import { isReplaced, nodeOptionsOf } from './node-options.ts';
 
@@ -25,7 +26,8 @@ export const mochaReader: DialectReader = { flags: mochaFlags, read };
 
 async function read(request: DialectRequest): Promise<DialectConfig> {
 	const { root } = request;
-	const { options, env, files } = await readMochaConfig(request);
+	const { home, version } = findMocha(root);
+	const { options, env, files } = await readMochaConfig(request, version);
 	const refuse: Refuse = (option, problem) => {
 		const place = files[0] && !(option in request.flags) ? `${displayPath(files[0])}: ` : '';
 		throw new UsageError(`${place}Mocha's ${option} ${problem}`);
@@ -48,19 +50,21 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 	const withFixtures = required.filter(
 		(path) => isAbsolute(path) && /\bmochaGlobal(Setup|Teardown)\b/.test(readSource(path)),
 	);
-	// Mocha's own --parallel refuses the first three. Fixtures may leave the tests what only their own process can see.
-	const needsOneProcess =
-		first.length > 0 || options.sort || options.delay || (withFixtures.length > 0 && !options.parallel);
-	const isWhole = options.parallel === false || Boolean(needsOneProcess);
-	const hasRunFixtures = !isWhole && withFixtures.length > 0;
-	const shared = {
-		...settingsOf(options, request, refuse),
-		...findMocha(root),
+	const isParallel = Boolean(options.parallel) && !(Number(options.jobs) <= 1);
+	for (const option of ['file', 'sort'])
+		if (options.parallel && options[option]) refuse(option, 'cannot go with parallel, which runs files in any order.');
+	const shared: Omit<MochaSettings, 'files'> = {
+		name: 'mocha',
+		home,
+		version,
 		require: required,
-		isWhole,
-		hasRunFixtures,
+		isParallel,
+		// Under its own --parallel, a mark could hide only the tests of its file.
+		options: {
+			...constructorOptions(options, request, refuse),
+			...(isParallel && { forbidOnly: true, isWorker: true }),
+		},
 	};
-	if (options['check-leaks']) shared.allowedGlobals = list('global') ?? [];
 
 	const lookup: Lookup = {
 		root,
@@ -71,84 +75,58 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 	const specs = list('spec') ?? ['test'];
 	const nodeOptions = nodeOptionsOf(options);
 	const environment = request.environment && request.environment !== 'node' ? { name: request.environment } : undefined;
-	/** As they were last found. */
-	let found: string[] = [];
-	let setUps: string[] = [];
+	const find = (): string[] => (options.sort ? findSpecs(specs, lookup).sort() : findSpecs(specs, lookup));
 	const project: DialectProject = {
 		root,
 		configFile: files[0],
-		sharing: isWhole ? 'one-job' : undefined,
-		setUp: hasRunFixtures ? fixturesOf(withFixtures) : undefined,
-		get preloads(): string[] {
-			return [...required, ...first, ...setUps];
-		},
-		findFiles(): string[] {
-			found = findSpecs(specs, lookup);
-			if (options.sort) found.sort();
-			setUps = found.filter(isSharedSetUp);
-			return found;
-		},
+		sharing: isParallel ? undefined : 'one-job',
+		setUp: isParallel && withFixtures.length ? fixturesOf(withFixtures) : undefined,
+		preloads: [...required, ...first],
+		findFiles: find,
 		filesAt: (argument) => findSpecs([displayPath(resolve(argument), root) || '.'], lookup),
-		launch({ path, together = [path] }) {
-			const borrowed = setUps.filter((each) => !together.includes(each) && !first.includes(each));
-			const chosen = new Set([...together, ...borrowed]);
-			const files = [...new Set([...first, ...found.filter((each) => chosen.has(each)), ...together])];
-			const dialect = { ...shared, files, borrowed };
+		launch({ together }) {
+			const chosen = new Map(together.map((file) => [file.path, file]));
+			const ordered = together.length > 1 ? find().filter((each) => chosen.has(each)) : [];
+			const paths = new Set([...first, ...ordered, ...chosen.keys()]);
+			const dialect = { ...shared, files: [...paths].map((each) => chosen.get(each) ?? { path: each }) };
 			return { dialect, nodeOptions, environment, env: Object.keys(env).length ? env : undefined };
 		},
 	};
-	const jobs = options.parallel && Number(options.jobs) >= 1 ? { jobs: Math.floor(Number(options.jobs)) } : {};
+	const jobs = isParallel && options.jobs ? { jobs: Math.floor(Number(options.jobs)) } : {};
 	return { projects: [project], files, options: { ...jobs, ...(options.bail ? { stopOnFail: true } : {}) } };
 }
 
-type OwnSettings = Omit<
-	MochaSettings,
-	'files' | 'borrowed' | 'require' | 'isWhole' | 'hasRunFixtures' | 'passesTimeoutDown'
->;
+const passedOn =
+	'ui timeout slow retries grep fgrep invert global async-only bail check-leaks delay fail-hook-affected-tests forbid-only forbid-pending';
 
-function settingsOf(options: MochaOptions, request: DialectRequest, refuse: Refuse): OwnSettings {
-	const amount = (option: string, form: string): number | undefined => {
-		const value = options[option] === undefined ? undefined : mochaTime(options[option]);
-		return Number.isNaN(value) ? refuse(option, `must be ${form}, not ${JSON.stringify(options[option])}.`) : value;
-	};
-	const ui = mochaInterfaces.find((name) => name === (options.ui ?? 'bdd'));
-	const limit = request.timeout ?? amount('timeout', 'a time, such as 5000 or "5s"') ?? 2000;
-	return {
-		name: 'mocha',
-		ui:
-			ui ??
-			refuse('ui', `is ${options.ui}, but custom interfaces are not supported. Use ${mochaInterfaces.join(', ')}.`),
-		timeout: limit > 0 && limit < 2 ** 31 - 1 ? limit : 0,
-		slow: amount('slow', 'a time') ?? 75,
-		retries: amount('retries', 'a number'),
-		grep: patternOf(options, refuse),
-		asyncOnly: Boolean(options['async-only']),
-		bail: Boolean(options.bail),
-		delay: Boolean(options.delay),
-		failHookAffectedTests: Boolean(options['fail-hook-affected-tests']),
-		forbidOnly: Boolean(options['forbid-only']),
-		forbidPending: Boolean(options['forbid-pending']),
-	};
-}
-
-function patternOf({ grep, fgrep, invert }: MochaOptions, refuse: Refuse): MochaSettings['grep'] {
+function constructorOptions(options: MochaOptions, request: DialectRequest, refuse: Refuse): MochaOptions {
+	const { grep, fgrep, invert } = options;
 	if (grep && fgrep) refuse('fgrep', 'cannot go with grep. Keep one.');
-	if (!grep && !fgrep) return invert ? refuse('invert', 'needs grep or fgrep.') : undefined;
-	const text = fgrep ? String(fgrep).replace(/[^\w\s]/g, '\\$&') : String(grep);
-	const [, source = text, flags = ''] = /^\/(.+)\/([a-z]*)$/.exec(text) ?? [];
-	try {
-		return { source: new RegExp(source, flags).source, flags, invert: Boolean(invert) };
-	} catch (error) {
-		return refuse('grep', `is no regular expression. ${(error as Error).message}`);
-	}
+	if (invert && !grep && !fgrep) refuse('invert', 'needs grep or fgrep.');
+	// Mocha would take any other text for no limit at all.
+	if (!/^(-?[\d.]+ *[a-z]*|false|undefined|Infinity)$/i.test(String(options.timeout)))
+		refuse('timeout', `must be a time, such as 5000 or "5s", not ${JSON.stringify(options.timeout)}.`);
+	const given: MochaOptions = {
+		...options,
+		timeout: request.timeout ?? options.timeout,
+		retries: options.retries && Number(options.retries),
+		grep: grep && String(grep),
+	};
+	const names = passedOn.split(' ').filter((name) => given[name] !== undefined);
+	return Object.fromEntries(
+		names.map((name) => [name.replace(/-(.)/g, (_, letter) => letter.toUpperCase()), given[name]]),
+	);
 }
 
-function findMocha(root: string): Pick<MochaSettings, 'library' | 'passesTimeoutDown'> {
+function findMocha(root: string): Pick<MochaSettings, 'home' | 'version'> {
 	const manifest = findModule('mocha/package.json', root);
-	if (!manifest) return { passesTimeoutDown: true };
+	if (!manifest) throw new UsageError("Mocha's tests run on the project's own Mocha. Install it: npm install -D mocha");
 	const home = dirname(manifest);
-	const library = realFile(join(home, 'lib', 'mocha.cjs')) ?? realFile(join(home, 'lib', 'mocha.js'));
-	return { library, passesTimeoutDown: Number.parseInt(String(readManifest(home).version), 10) >= 11 };
+	const installed = String(readManifest(home).version);
+	const version = mochaVersions[Number.parseInt(installed, 10)];
+	if (!version || installed.localeCompare(version.since, 'en', { numeric: true }) < 0)
+		throw new UsageError(`Mocha ${installed} is not supported. Use a version from 8.2 to 12.`);
+	return { home, version };
 }
 
 /** A file of that name comes before a package. A package that only `import` can find keeps its name. */
@@ -175,7 +153,13 @@ function fixturesOf(paths: readonly string[]): SetUp {
 			modules.push({ ...Object(exports.default), ...exports });
 		}
 		const context = {};
-		await runFixtures(modules, 'mochaGlobalSetup', context);
-		return () => runFixtures(modules, 'mochaGlobalTeardown', context);
+		const run = async (name: string): Promise<void> => {
+			for (const fixture of modules.flatMap((exports) => exports[name] ?? [])) {
+				if (typeof fixture !== 'function') throw new TypeError(`${name} must be a function or an array of functions.`);
+				await fixture.call(context);
+			}
+		};
+		await run('mochaGlobalSetup');
+		return () => run('mochaGlobalTeardown');
 	};
 }

@@ -1,104 +1,115 @@
-// Loads a job's files as Mocha does, and has the harness run them by Mocha's rules.
+// Runs a job's files on the project's own Mocha, as its command would.
 
-import { summarize } from '../../../assert/exception.ts';
-import { createScope } from '../../../context/scope.ts';
-import { notify, settings } from '../../../context/settings.ts';
-import { locate, type Step, useDialect } from '../../../harness/api/front-end.ts';
-import { within } from '../../../harness/run/activity.ts';
-import { Attempt } from '../../../harness/run/attempt.ts';
-import { report } from '../../../harness/run/output.ts';
-import { type MochaSettings, runFixtures } from '../settings.ts';
-import { Execution } from './execution.ts';
-import { explainFailure } from './failures.ts';
-import { Declarations } from './interfaces.ts';
-import { addRootHooks, type Exports, loadModule, poseAsMain } from './modules.ts';
-import { providePackage } from './package.ts';
-import { Context, Pending, type Test } from './runnable.ts';
-import { Suite, testsUnder } from './suite.ts';
-import { Walk } from './walk.ts';
+import Module, { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { isTypeScript } from '../../../base/fs/files.ts';
+import { isCi, settings } from '../../../context/settings.ts';
+import { useDialect } from '../../../harness/api/front-end.ts';
+import { script } from '../../../harness/run/attempt.ts';
+import { Clock } from '../../../harness/run/clock.ts';
+import { results } from '../../../harness/run/output.ts';
+import { declaredFormat } from '../../../loader/resolve/module-format.ts';
+import type { MochaSettings } from '../settings.ts';
+import type { CommandHelpers, Fixture, Mocha, MochaPackage, Plugins, Runner } from './api.ts';
+import { explainFailure, withOwnFrames } from './failures.ts';
+import { Observer } from './observer.ts';
 
 export async function startMocha(config: MochaSettings): Promise<void> {
-	const { root: directory = process.cwd() } = settings;
-	const root = new Suite('', new Context(), true);
-	Object.assign(root, {
-		_timeout: config.timeout,
-		_slow: config.slow,
-		_retries: config.retries ?? -1,
-		_bail: !!config.bail,
-	});
-	root.delayed = config.delay === true;
-	const released = config.delay ? new Promise((resolve) => root.once('run', resolve)) : undefined;
-	const declarations = new Declarations(root, config);
-	const execution = new Execution();
-	const walk = new Walk(root, config, execution);
+	const { root = process.cwd() } = settings;
+	let hasEnded = false;
 	useDialect({
-		forbidsOnly: settings.strict ? undefined : false,
-		explain: (thrown) => explainFailure(thrown, !config.isWhole),
-		stray: (thrown, _, { handled }) => void (handled || execution.takeStray(thrown)),
+		explain: (thrown) => explainFailure(withOwnFrames(thrown, config.home)),
+		// While tests run, Mocha's own listener takes these.
+		stray: (thrown, _, { handled }) => void ((!handled || hasEnded) && script.fail(thrown)),
 	});
-	listen(execution);
-	if (directory !== process.cwd()) process.chdir(directory);
-	poseAsMain(directory);
-	providePackage(declarations, config.library);
-	if (settings.strict) await (await import('./strict.ts')).watchAssertions(directory);
+	// Mocha limits only its tests and hooks.
+	const unlimited = new Clock('', 0);
+	if (root !== process.cwd()) process.chdir(root);
+	const require = poseAsCommand(config);
+	const Mocha: MochaPackage = require(`../lib/mocha.${config.version.extension}`);
+	if (settings.strict) (await import('./strict.ts')).watchAssertions();
 
-	const plugins: Exports[] = [];
-	for (const specifier of config.require) plugins.push((await loadModule(specifier, directory)).exports);
-	await addRootHooks(root, plugins);
-	for (const file of config.files) await loadFile(file, declarations, config, directory);
+	const helpers = (): CommandHelpers => require(`../lib/cli/run-helpers.${config.version.extension}`);
+	const ignoredPlugins = config.isParallel ? ['mochaGlobalSetup', 'mochaGlobalTeardown'] : [];
+	const plugins = config.require.length ? await helpers().handleRequires(config.require, { ignoredPlugins }) : {};
+	const options = { ui: 'bdd', ...config.options };
+	if (!Mocha.interfaces[options.ui]) helpers().validateLegacyPlugin(options, 'ui', Mocha.interfaces);
 
-	const fixtures = config.hasRunFixtures ? [] : plugins;
-	const shared = {};
-	const runAll = async (name: 'mochaGlobalSetup' | 'mochaGlobalTeardown'): Promise<boolean> =>
-		!fixtures.some((exports) => exports[name]) ||
-		runApart({ name, timeout: 0, run: () => runFixtures(fixtures, name, shared) });
-	let isReady = false;
-	useDialect({
-		async beforeRun(): Promise<void> {
-			isReady = await runAll('mochaGlobalSetup');
-			if (isReady && (!released || (await runApart({ name: 'Waiting for run()', run: () => released })))) walk.plan();
-			else root.tests = root.suites = [];
+	let abort: (thrown: unknown) => void;
+	const mocha = new Mocha({
+		...options,
+		...guarded(plugins, (thrown) => abort(thrown)),
+		...(settings.strict && isCi() && { forbidOnly: true }),
+		// Its own filter makes the paths relative.
+		fullTrace: true,
+		reporter: class extends Mocha.reporters.Base {
+			constructor(runner: Runner, given: object) {
+				super(runner, given);
+				observer.follow(runner);
+				runner.on('start', () => unlimited.stop()).on('end', () => new Clock('', 0));
+			}
 		},
-		walk: (selected) => walk.run(selected),
-		afterRun: () => isReady && runAll('mochaGlobalTeardown'),
+	});
+	const observer = new Observer(mocha, Mocha.Runnable.prototype, config);
+	await loadFiles(mocha, config);
+
+	useDialect({
+		async run(): Promise<void> {
+			let runner: Runner | undefined;
+			try {
+				const failures = await new Promise<number>((resolve, reject) => {
+					abort = reject;
+					runner = mocha.run(resolve);
+					if (settings.strict) process.on('unhandledRejection', runner.uncaught);
+				});
+				if (failures && !results.some(({ status }) => status === 'failed'))
+					script.failWith('Mocha has counted a failure that belongs to no test.');
+			} finally {
+				hasEnded = true;
+				// From now on it would only throw them again.
+				if (runner) process.off('uncaughtException', runner.uncaught);
+			}
+		},
 	});
 }
 
-/** Mocha takes stray errors with listeners, which tests of error handling remove and put back. */
-function listen(execution: Execution): void {
-	process.on('uncaughtException', (thrown) => execution.takeStray(thrown));
-	if (settings.strict) return;
-	let hasTold = false;
-	process.on('unhandledRejection', (reason) => {
-		if (hasTold || reason instanceof Pending || process.listenerCount('unhandledRejection') > 1) return;
-		hasTold = true;
-		notify(`Nobody handled a rejection, which fails nothing under Mocha but does under --strict: ${summarize(reason)}`);
-	});
+/** Code asks `require.main` and `process.argv` whether it is the program, and whether it runs under Mocha. */
+function poseAsCommand({ home, version }: MochaSettings): NodeJS.Require {
+	const filename = join(home, version.bin);
+	const require = createRequire(filename);
+	const main = { filename, path: dirname(filename), paths: require.resolve.paths('mocha') ?? [], loaded: true };
+	process.mainModule = version.hasMainModule ? Object.assign(new Module('.'), main) : undefined;
+	process.argv[1] = filename;
+	Error.stackTraceLimit = Number.POSITIVE_INFINITY;
+	return require;
 }
 
-async function loadFile(
-	file: string,
-	declarations: Declarations,
-	config: MochaSettings,
-	directory: string,
-): Promise<void> {
-	const { root } = declarations;
-	const earlier = new Set([...root.tests, ...root.suites]);
-	declarations.file = file;
-	Object.assign(globalThis, declarations.globals());
-	const { exports } = await loadModule(file, directory);
-	if (config.ui === 'exports') declarations.takeExports(exports);
-	if (!config.borrowed.includes(file)) return;
-	// The tests that it declares after all are run by its own job, unless it has loaded this job's file.
-	const isOwn = (test: Test): boolean => locate(test)?.file === settings.file;
-	root.tests = root.tests.filter((test) => earlier.has(test) || isOwn(test));
-	root.suites = root.suites.filter((suite) => earlier.has(suite) || testsUnder(suite).some(isOwn));
+/** Some versions lose the error of a global fixture, and others only print it. */
+function guarded(plugins: Plugins, abort: (thrown: unknown) => void): Plugins {
+	const guard = (fixture: Fixture): Fixture =>
+		async function () {
+			try {
+				await fixture.call(this);
+			} catch (error) {
+				await new Promise(() => abort(error));
+			}
+		};
+	return {
+		...plugins,
+		globalSetup: plugins.globalSetup?.map(guard),
+		globalTeardown: plugins.globalTeardown?.map(guard),
+	};
 }
 
-/** Runs what belongs to no suite, and tells whether it ended well. */
-async function runApart(step: Step & { name: string }): Promise<boolean> {
-	const attempt = new Attempt(createScope(step.name));
-	await within(attempt, async () => void (await attempt.step(step)));
-	if (attempt.failed) report(attempt.result());
-	return !attempt.failed;
+/** Loads them one at a time, so that a failure is that file's. */
+async function loadFiles(mocha: Mocha, { files }: MochaSettings): Promise<void> {
+	for (const { path } of files) {
+		script.file = path;
+		mocha.files = [path];
+		if (isTypeScript(path) && declaredFormat(path) !== 'module') mocha.loadFiles();
+		else await mocha.loadFilesAsync();
+	}
+	script.file = undefined;
+	mocha.files = files.map(({ path }) => path);
+	mocha.lazyLoadFiles(true);
 }

@@ -8,8 +8,8 @@ import { settings } from '../../../context/settings.ts';
 import { pathOf } from '../../../format/failure/stack.ts';
 import { preview } from '../../../format/values/shape.ts';
 import { ensureLoader } from '../../../loader/api.ts';
-import { type Exports, loadModule } from './modules.ts';
 
+type Exports = Record<string, unknown>;
 type Check = (...values: unknown[]) => unknown;
 type Place = [holder: unknown, method: string];
 
@@ -40,7 +40,7 @@ function placesInShould(should: Exports): Place[] {
 	);
 }
 
-export async function watchAssertions(root: string): Promise<void> {
+export function watchAssertions(): void {
 	const require = createRequire(settings.file);
 	for (const name of ['node:assert', 'node:assert/strict'])
 		ensureLoader().substitute(name, watchedModule(require(name)));
@@ -51,7 +51,7 @@ export async function watchAssertions(root: string): Promise<void> {
 		} catch {
 			continue;
 		}
-		for (const [holder, method] of placesOf((await loadModule(path, root)).exports)) {
+		for (const [holder, method] of placesOf(require(path))) {
 			const check: unknown = Object.getOwnPropertyDescriptor(Object(holder), method)?.value;
 			if (typeof check === 'function')
 				Reflect.defineProperty(Object(holder), method, { value: watched(check as Check) });

@@ -114,8 +114,8 @@ export interface DialectJob {
 	path: string;
 	/** The file's text, for its docblock. */
 	source: string;
-	/** Under `one-job`, all the selected files, of which `path` is the first. */
-	together?: string[];
+	/** The job's files, of which only `one-job` has several. A file whose `lines` are none is loaded, but has no test to run. */
+	together: { path: string; lines?: number[] }[];
 }
 
 export interface DialectLaunch {

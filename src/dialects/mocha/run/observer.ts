@@ -1,0 +1,175 @@
+// Follows Mocha's runner: chooses its tests, times them for our runner, and reports what becomes of them.
+
+import { displayPath } from '../../../base/fs/read-text.ts';
+import { createScope, ledger } from '../../../context/scope.ts';
+import { settings } from '../../../context/settings.ts';
+import { addTest, locate, type Test } from '../../../harness/api/front-end.ts';
+import { enter } from '../../../harness/run/activity.ts';
+import { Attempt } from '../../../harness/run/attempt.ts';
+import { Clock } from '../../../harness/run/clock.ts';
+import { report } from '../../../harness/run/output.ts';
+import { conclude, requireAssertion } from '../../../harness/run/run-test.ts';
+import { announce } from '../../../harness/run/run-tests.ts';
+import { selectTests } from '../../../harness/tree/filter.ts';
+import { boundTitle } from '../../../harness/tree/titles.ts';
+import { matchesFilter } from '../../../protocol/launch.ts';
+import type { TestResult } from '../../../protocol/results.ts';
+import type { MochaSettings } from '../settings.ts';
+import type { Mocha, Runnable, Runner, Suite } from './api.ts';
+import { withOwnFrames } from './failures.ts';
+
+export class Observer {
+	readonly #mocha: Mocha;
+	readonly #config: MochaSettings;
+	readonly #sites = new WeakMap<Runnable, Error>();
+	readonly #nodes = new Map<Runnable, Test>();
+	#runner: Runner | undefined;
+	#running: { runnable: Runnable; clock: Clock } | undefined;
+	/** The try that has just ended well. */
+	#passed: Attempt | undefined;
+
+	/** Must be made before the files load. */
+	constructor(mocha: Mocha, prototype: Runnable, config: MochaSettings) {
+		this.#mocha = mocha;
+		this.#config = config;
+		this.#noteSites(mocha.suite);
+		this.#wrap(prototype);
+	}
+
+	follow(runner: Runner): void {
+		this.#runner = runner;
+		// Should the event loop run empty meanwhile, this is what fails.
+		runner.on('waiting', () => runner.once('ready', enter(new Attempt(createScope('Waiting for run()')))));
+		runner.prependListener('start', () => this.#choose());
+		runner.on('pass', (test: Runnable) => {
+			const attempt = this.#passed ?? this.#attemptOf(test);
+			this.#report(test, attempt, test.currentRetry() && !attempt.failed ? { flaky: true } : {});
+		});
+		// Mocha's reporters turn an error's two sides into text.
+		runner.prependListener('fail', (runnable: Runnable, thrown: unknown) => {
+			const attempt = this.#attemptOf(runnable);
+			attempt.fail(withOwnFrames(thrown, this.#config.home, this.#siteOf(runnable)));
+			this.#report(runnable, attempt);
+		});
+		runner.on('pending', (test: Runnable) => {
+			const attempt = this.#attemptOf(test);
+			attempt.skipReason = test.fn ? 'this.skip() was called' : 'pending';
+			this.#report(test, attempt);
+		});
+	}
+
+	#noteSites(suite: Suite): void {
+		suite.on('suite', (inner: Suite) => this.#noteSites(inner));
+		for (const event of ['test', 'beforeAll', 'beforeEach', 'afterEach', 'afterAll'])
+			suite.on(event, (runnable: Runnable) => this.#sites.set(runnable, new Error()));
+	}
+
+	/** No event tells when a test's own function begins, or that its limit has changed. */
+	#wrap(prototype: Runnable): void {
+		const observer = this;
+		const { run } = prototype;
+		prototype.run = function (done): void {
+			// A test may run a Mocha of its own.
+			run.call(this, observer.#runner?.currentRunnable === this ? observer.#begin(this, done) : done);
+		};
+		const { timeout } = prototype;
+		for (const name of ['timeout', 'resetTimeout'] as const) {
+			const method: (...time: unknown[]) => unknown = prototype[name];
+			prototype[name] = function (this: Runnable, ...time: unknown[]): number {
+				const result = method.apply(this, time);
+				const running = observer.#running;
+				if (running?.runnable === this && (time.length || name === 'resetTimeout'))
+					running.clock.setLimit(timeout.call(this));
+				return result as number;
+			};
+		}
+	}
+
+	#begin(runnable: Runnable, done: (error?: unknown) => void): (error?: unknown) => void {
+		const attempt = this.#attemptOf(runnable);
+		const leave = enter(attempt);
+		const clock = new Clock(boundTitle(attempt.scope.title), runnable.timeout());
+		this.#running = { runnable, clock };
+		return (error) => {
+			const { raised, pending, cleanups, assertions } = attempt.scope;
+			this.#running = undefined;
+			clock.stop();
+			if (error) for (const unanswered of [raised, pending]) unanswered.clear();
+			// A mock that a hook makes is meant to outlast it.
+			if (!attempt.test) ledger.script.cleanups.push(...cleanups.splice(0));
+			attempt.close();
+			leave();
+			if (attempt.test && !assertions && !error) requireAssertion(attempt);
+			if (attempt.test) this.#passed = attempt;
+			else if (attempt.failed) report(attempt.result());
+			done(error);
+		};
+	}
+
+	/** Takes out of Mocha's suites the tests that `--filter`, `file:line` or a shard leaves to others. */
+	#choose(): void {
+		const { grep, invert } = this.#mocha.options;
+		const suites = suitesUnder(this.#mocha.suite);
+		const tests = suites
+			.flatMap((suite) => suite.tests)
+			.filter((test) => !grep || test.fullTitle().search(grep) >= 0 !== Boolean(invert));
+		const nodes = tests.map((test) => this.#nodeOf(test));
+		const byFile = new Map<string, Test[]>(nodes.map(({ file = '' }) => [file, []]));
+		for (const node of nodes) byFile.get(node.file ?? '')?.push(node);
+		const lines = new Map(this.#config.files.map(({ path, lines }) => [path, lines]));
+		const chosen = new Set(
+			[...byFile].flatMap(([file, own]) => {
+				const isNamed = settings.filter !== undefined && matchesFilter(displayPath(file), settings.filter);
+				return [...selectTests(own, { file, lines: lines.get(file), filter: isNamed ? undefined : settings.filter })];
+			}),
+		);
+		const dropped = new Set(tests.filter((test) => !chosen.has(this.#nodeOf(test))));
+		for (const suite of dropped.size ? suites : []) suite.tests = suite.tests.filter((test) => !dropped.has(test));
+		announce(nodes.filter((node) => chosen.has(node)));
+	}
+
+	#report(runnable: Runnable, attempt: Attempt, more?: Partial<TestResult>): void {
+		const result = { ...attempt.result(), duration: runnable.duration ?? 0, ...more };
+		this.#passed = undefined;
+		if (attempt.test) conclude(attempt.test, result);
+		else report(result);
+	}
+
+	#attemptOf(runnable: Runnable): Attempt {
+		const node = runnable.type === 'test' ? this.#nodeOf(runnable) : undefined;
+		const attempt = new Attempt(createScope(node?.title ?? titleOf(runnable)), node);
+		attempt.file = node ? node.file : this.#fileOf(runnable);
+		return attempt;
+	}
+
+	/** Returns what stands for the test in the harness. */
+	#nodeOf(given: Runnable): Test {
+		const test = given.retriedTest?.() ?? given;
+		const node =
+			this.#nodes.get(test) ??
+			addTest({ name: titleOf(test), file: this.#fileOf(test), site: this.#siteOf(test), source: test.fn, run() {} });
+		this.#nodes.set(test, node);
+		return node;
+	}
+
+	/** Mocha knows no file for a root hook, or for a test that was added by hand. */
+	#fileOf(runnable: Runnable): string | undefined {
+		if (runnable.file) return runnable.file;
+		const file = locate({ site: withOwnFrames(this.#siteOf(runnable), this.#config.home) })?.file;
+		return this.#config.files.some(({ path }) => path === file) ? file : undefined;
+	}
+
+	#siteOf(runnable: Runnable): Error {
+		return this.#sites.get(runnable.retriedTest?.() ?? runnable) ?? new Error();
+	}
+}
+
+/** Lists them in the order in which they run. */
+function suitesUnder(suite: Suite): Suite[] {
+	return [suite, ...suite.suites.flatMap(suitesUnder)];
+}
+
+function titleOf(runnable: Runnable): string {
+	const groups = runnable.titlePath().slice(0, -1).filter(Boolean);
+	return [...groups, runnable.title || '(no title)'].join(' > ');
+}
