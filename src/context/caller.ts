@@ -1,5 +1,6 @@
-import { join, sep } from 'node:path';
+import { join } from 'node:path';
 import { callSites } from '../base/call-sites.ts';
+import { isOurs } from '../base/fs/paths.ts';
 import { pathOf } from '../format/failure/stack.ts';
 import { settings } from './settings.ts';
 
@@ -10,7 +11,5 @@ export function callerFile(): string {
 
 /** Returns the innermost file that is neither Node's nor ours. */
 export function firstUserFile(sites: NodeJS.CallSite[]): string | undefined {
-	return sites
-		.map((site) => pathOf(site.getFileName() ?? ''))
-		.find((file) => file !== undefined && !file.startsWith(import.meta.dirname + sep));
+	return sites.map((site) => pathOf(site.getFileName() ?? '')).find((file) => file !== undefined && !isOurs(file));
 }

@@ -1,9 +1,10 @@
 // The places from which Mocha takes its options.
-import { dirname, join, resolve } from 'node:path';
-import { parseJson } from '../../../annotations/data/formats/json.ts';
+import { join, resolve } from 'node:path';
 import { parseYaml } from '../../../annotations/data/formats/yaml.ts';
 import { stat } from '../../../base/fs/files.ts';
+import { upwardFrom } from '../../../base/fs/paths.ts';
 import { readText } from '../../../base/fs/read-text.ts';
+import { readJsonWithComments } from '../../../lookup/json.ts';
 import { attemptConfig } from '../../../runner/shared/config-error.ts';
 import { importUserModule } from '../../../runner/shared/user-module.ts';
 import { findConfig } from '../../shared/config/detect.ts';
@@ -34,7 +35,10 @@ export async function readMochaConfig(
 	const found = configFile === manifestFile ? undefined : configFile;
 	const isNamed = found !== undefined && found !== findConfig('mocha', root);
 	const named = typeof given.config === 'string' && !isNamed ? resolve(root, given.config) : found;
-	const rcFile = given.config === false ? undefined : (named ?? findAbove(root));
+	// The packages of a monorepo often share the config at its top.
+	const nearest = (): string | undefined =>
+		upwardFrom(root).flatMap((each) => findConfig('mocha', each, undefined, {}) ?? [])[0];
+	const rcFile = given.config === false ? undefined : (named ?? nearest());
 	const rc = rcFile ? await attemptConfig(rcFile, readOptions) : {};
 	const hasSay = manifest.mocha !== undefined || Object.keys({ ...script?.options, ...script?.env }).length > 0;
 	return {
@@ -44,32 +48,19 @@ export async function readMochaConfig(
 	};
 }
 
-/** The packages of a monorepo often share the config at its top. */
-function findAbove(directory: string): string | undefined {
-	const parent = dirname(directory);
-	return parent === directory ? undefined : (findConfig('mocha', parent, undefined, {}) ?? findAbove(parent));
-}
-
 async function readOptions(file: string): Promise<MochaOptions> {
 	let options: unknown;
 	if (/\.[cm]?[jt]s$/i.test(file)) {
 		const exports = await importUserModule(file);
 		options = exports.default ?? exports;
-	} else {
+	} else if (/\.ya?ml$/i.test(file)) {
 		const text = readText(file).replace(/\r\n?/g, '\n');
-		if (!/\.ya?ml$/i.test(file)) options = parseJson(withoutComments(text), file);
-		else if (/^\s*[^#\s]/m.test(text)) options = parseYaml(text, file);
+		if (/^\s*[^#\s]/m.test(text)) options = parseYaml(text, file);
+	} else {
+		options = readJsonWithComments(file);
 	}
 	if (options instanceof Map) options = Object.fromEntries(options);
 	if (typeof (options ?? {}) !== 'object' || Array.isArray(options))
 		throw new Error('it must hold an object of options.');
 	return Object(options);
-}
-
-/** Blanks them, so that an error still has its line and column. */
-function withoutComments(json: string): string {
-	return json.replace(
-		/("(?:\\.|[^"\\])*")|\/\/.*|\/\*[\s\S]*?\*\//g,
-		(comment, text) => text ?? comment.replace(/./g, ' '),
-	);
 }

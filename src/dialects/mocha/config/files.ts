@@ -2,7 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { realPath, stat } from '../../../base/fs/files.ts';
-import { fastGlob } from '../../../runner/shared/glob.ts';
+import { fastGlob } from '../../../lookup/glob.ts';
 
 export interface Lookup {
 	root: string;

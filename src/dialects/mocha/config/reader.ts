@@ -1,11 +1,10 @@
 // Turns Mocha's options into one project.
-import { createRequire } from 'node:module';
-import { dirname, isAbsolute, join, resolve } from 'node:path';
-import { readSource, realPath, stat } from '../../../base/fs/files.ts';
+import { isAbsolute, resolve } from 'node:path';
+import { readSource } from '../../../base/fs/files.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
+import { findModule, findPackage, splitSpecifier, versionOf } from '../../../lookup/packages.ts';
 import { UsageError } from '../../../runner/shared/usage-error.ts';
 import { importUserModule } from '../../../runner/shared/user-module.ts';
-import { readManifest } from '../../shared/config/detect.ts';
 import type {
 	DialectConfig,
 	DialectProject,
@@ -21,6 +20,9 @@ import { type MochaOptions, mochaFlags, refusals } from './flags.ts';
 import { isReplaced, nodeOptionsOf } from './node-options.ts';
 
 type Refuse = (option: string, problem: string) => never;
+
+/** What a compiler's hook or `import` would add to the endings that `require` tries. */
+const extensions = ['cjs', 'mjs', 'ts', 'tsx'];
 
 export const mochaReader: DialectReader = { flags: mochaFlags, read };
 
@@ -43,9 +45,12 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 
 	const required = (list('require') ?? [])
 		.filter((name) => !isReplaced(name))
-		.map((name) => findModule(name, root) ?? refuse('require', `names ${name}, but there is no such file or package.`));
+		.map(
+			(name) => findRequired(name, root) ?? refuse('require', `names ${name}, but there is no such file or package.`),
+		);
 	const first = (list('file') ?? []).map(
-		(name) => findFile(resolve(root, name)) ?? refuse('file', `names ${name}, but there is no such file.`),
+		(name) =>
+			findModule(resolve(root, name), root, extensions) ?? refuse('file', `names ${name}, but there is no such file.`),
 	);
 	const withFixtures = required.filter(
 		(path) => isAbsolute(path) && /\bmochaGlobal(Setup|Teardown)\b/.test(readSource(path)),
@@ -119,10 +124,9 @@ function constructorOptions(options: MochaOptions, request: DialectRequest, refu
 }
 
 function findMocha(root: string): Pick<MochaSettings, 'home' | 'version'> {
-	const manifest = findModule('mocha/package.json', root);
-	if (!manifest) throw new UsageError("Mocha's tests run on the project's own Mocha. Install it: npm install -D mocha");
-	const home = dirname(manifest);
-	const installed = String(readManifest(home).version);
+	const home = findPackage('mocha', root, 'ts-mocha');
+	if (!home) throw new UsageError("Mocha's tests run on the project's own Mocha. Install it: npm install -D mocha");
+	const installed = versionOf(home).join('.');
 	const version = mochaVersions[Number.parseInt(installed, 10)];
 	if (!version || installed.localeCompare(version.since, 'en', { numeric: true }) < 0)
 		throw new UsageError(`Mocha ${installed} is not supported. Use a version from 8.2 to 12.`);
@@ -130,18 +134,9 @@ function findMocha(root: string): Pick<MochaSettings, 'home' | 'version'> {
 }
 
 /** A file of that name comes before a package. A package that only `import` can find keeps its name. */
-function findModule(name: string, root: string): string | undefined {
-	try {
-		return findFile(resolve(root, name)) ?? createRequire(join(root, 'package.json')).resolve(name);
-	} catch (error) {
-		return (error as NodeJS.ErrnoException).code === 'MODULE_NOT_FOUND' ? undefined : name;
-	}
-}
-
-function findFile(path: string): string | undefined {
-	const ends = ['', '.js', '.cjs', '.mjs', '.ts', '/index.js', '/index.ts'];
-	const file = ends.map((end) => path + end).find((each) => stat(each)?.isFile());
-	return file && realPath(file);
+function findRequired(name: string, root: string): string | undefined {
+	const path = findModule(resolve(root, name), root, extensions) ?? findModule(name, root);
+	return path ?? (/^[\w@]/.test(name) && findPackage(splitSpecifier(name)[0], root) ? name : undefined);
 }
 
 /** As under Mocha's --parallel, they run in the process that hands out the files. */

@@ -1,5 +1,5 @@
 // Many projects have no config for Mocha but the command in their `test` script.
-import { fastGlob } from '../../../runner/shared/glob.ts';
+import { fastGlob } from '../../../lookup/glob.ts';
 import { type MochaOptions, parseWords } from './flags.ts';
 
 export interface Script {

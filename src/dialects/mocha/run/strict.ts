@@ -1,8 +1,8 @@
 // Under --strict the harness must hear of each assertion, though Mocha has no assertion library of its own.
 
 import { createRequire } from 'node:module';
-import { sep } from 'node:path';
 import { callSites } from '../../../base/call-sites.ts';
+import { isOurs } from '../../../base/fs/paths.ts';
 import { countAssertion, recordFailure } from '../../../context/scope.ts';
 import { settings } from '../../../context/settings.ts';
 import { pathOf } from '../../../format/failure/stack.ts';
@@ -106,8 +106,7 @@ function isExpected(): boolean {
 	const isLibrary = (file: string): boolean =>
 		/^node:(internal\/)?assert/.test(file) ||
 		/[\\/]node_modules[\\/](chai[\w-]*|should|expect\.js|supertest)[\\/]/.test(file);
-	const isUsers = (file: string): boolean =>
-		!isLibrary(file) && pathOf(file)?.startsWith(import.meta.dirname + sep) === false;
+	const isUsers = (file: string): boolean => !isLibrary(file) && pathOf(file) !== undefined && !isOurs(pathOf(file));
 	const caller = files.findIndex(isUsers);
 	return caller < 0 || files.slice(caller).some(isLibrary);
 }
