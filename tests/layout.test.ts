@@ -12,7 +12,6 @@ const inDialects = (name) => dialects.map((dialect) => `${dialect}/${name}`);
 // A folder imports only from those before it. A file belongs to the longest folder that its path starts with.
 const common = [
 	...under('src', 'safe', 'base'),
-	...inDialects('versions.ts'),
 	...inDialects('settings.ts'),
 	...under('src', 'protocol', 'lookup'),
 	...under('src/format', 'text', 'values', 'diff', 'failure'),

@@ -1,4 +1,16 @@
-import type { MochaVersion } from './versions.ts';
+/** A row of the table in versions.ts. */
+export interface MochaVersion {
+	/** The first release that is admitted. */
+	since: string;
+	/** The ending of its CommonJS files. */
+	extension: 'js' | 'cjs';
+	/** Its command, within the package. */
+	bin: string;
+	/** The command is CommonJS, and so is the `require.main` of every module. */
+	hasMainModule: boolean;
+	/** It reads the variable `MOCHA_OPTIONS`. */
+	readsVariable: boolean;
+}
 
 /** What a job needs to know of Mocha's config. Paths are absolute. */
 export interface MochaSettings {

@@ -1,17 +1,6 @@
 // What each major version of Mocha does, as far as our own code depends on it. Our tests compare each of them.
 
-export interface MochaVersion {
-	/** The first release that is admitted. */
-	since: string;
-	/** The ending of its CommonJS files. */
-	extension: 'js' | 'cjs';
-	/** Its command, within the package. */
-	bin: string;
-	/** The command is CommonJS, and so is the `require.main` of every module. */
-	hasMainModule: boolean;
-	/** It reads the variable `MOCHA_OPTIONS`. */
-	readsVariable: boolean;
-}
+import type { MochaVersion } from './settings.ts';
 
 const old = { extension: 'js', bin: 'bin/mocha', hasMainModule: true, readsVariable: false } as const;
 const recent = { ...old, bin: 'bin/mocha.js', readsVariable: true };

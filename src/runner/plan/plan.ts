@@ -106,7 +106,7 @@ function dialectJobs(given: TestFile, dialect: DialectProject, all: readonly Tes
 		checkDom(job.environment, path);
 		job.annotations.env = launch.env;
 		if (launch.nodeOptions?.length) job.annotations.nodeOptions = [...launch.nodeOptions, ...(nodeOptions ?? [])];
-		job.ownProcess = whyOwnProcess(job.annotations);
+		job.ownProcess = dialect.sharing === 'one-job' ? 'it is a whole run' : whyOwnProcess(job.annotations);
 	} catch (error) {
 		job.decided = { status: 'failed', reason: (error as Error).message };
 	}

@@ -54,8 +54,9 @@ export class Session {
 		for (const { plain } of [draft.outside ?? [], draft.directories].flat()) checkSetup(plain);
 		const [cache, opened] = [cacheDirectory(draft), now()];
 		const [pool, setting] = [openPool(draft, cache), poolSetting(draft)];
-		// A setup may change the environment that workers inherit.
-		if (draft.isolate === 'worker' && !draft.inspectBrk && !draft.setup) {
+		// A setup may change the environment that workers inherit, and Mocha's files seldom need any.
+		const isMocha = draft.directories.every(({ choice }) => choice?.name === 'mocha');
+		if (draft.isolate === 'worker' && !draft.inspectBrk && !draft.setup && !isMocha) {
 			const isVitest = draft.directories.some(({ choice }) => choice?.name === 'vitest');
 			pool.warm(workersToWarm(draft), isVitest ? likelyConditions(cache) : []);
 		}

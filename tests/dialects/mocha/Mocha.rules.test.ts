@@ -92,7 +92,7 @@ const plugin = `${head}
 
 test.each(versions)('each way for a test to end, in %s', async (...packages) => {
 	const files = { '.mocharc.json': '{ "require": "plugin.js" }', 'plugin.js': plugin, 'test/a.js': endings };
-	const { tests } = await compare(packages, files, { isolations: packages[1] ? ['worker', 'process'] : ['worker'] });
+	const { tests } = await compare(packages, files);
 	Assert.contains('passed test/a.js > endings lifts its limit', tests);
 });
 
@@ -146,7 +146,7 @@ test.each([mocha, ['mocha@10.8.2']])('files import their functions from %s', asy
 					inner.run((failures) => done(failures));
 				}).timeout(0);`,
 		},
-		{ isolations: ['worker', 'process'] },
+		{ args: ['--parallel', '--jobs', '2'] },
 	);
 	Assert.equal(
 		['passed', 'passed', 'passed'],

@@ -9,7 +9,7 @@ import { attemptConfig } from '../../../runner/shared/config-error.ts';
 import { importUserModule } from '../../../runner/shared/user-module.ts';
 import { findConfig } from '../../shared/config/detect.ts';
 import type { DialectRequest } from '../../shared/config/reader.ts';
-import type { MochaVersion } from '../versions.ts';
+import type { MochaVersion } from '../settings.ts';
 import { type MochaOptions, mergeOptions, parseWords } from './flags.ts';
 import { readScript, splitWords } from './script.ts';
 
