@@ -3,7 +3,9 @@ import { isBuiltin } from 'node:module';
 import { basename, delimiter, dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import type { ResolverFactory } from 'oxc-resolver';
 import { stat } from '../../base/fs/files.ts';
+import { slashed, upwardFrom } from '../../base/fs/paths.ts';
 import { load } from '../../base/lazy.ts';
+import type { Store } from '../../modules/store.ts';
 import type { JestSettings } from './settings.ts';
 import { jestDoes } from './versions.ts';
 
@@ -12,15 +14,9 @@ export interface JestResolvePackage {
 	resolveTestEnvironment(options: object): string;
 }
 
-/** How a test's process wants resolving done. */
-export interface Surroundings {
-	/** May answer from memory. */
-	remember(key: string, find: () => string | undefined): string | undefined;
-	/** Runs code that must not see the test's fakes. */
-	outside<Result>(action: () => Result): Result;
-}
+/** Runs code that must not see a test's fakes. */
+type Outside = <Result>(action: () => Result) => Result;
 
-const plainly: Surroundings = { remember: (_key, find) => find(), outside: (action) => action() };
 const nodePaths = (process.env.NODE_PATH ?? '')
 	.split(delimiter)
 	.filter(Boolean)
@@ -29,7 +25,8 @@ let oxc: typeof import('oxc-resolver') | undefined;
 
 export class JestResolver {
 	readonly #jest: JestSettings;
-	readonly #surroundings: Surroundings;
+	readonly #store: Store;
+	readonly #outside: Outside;
 	readonly #conditions: string[];
 	readonly #prefix: string;
 	readonly #mappers: [RegExp, string[]][];
@@ -41,10 +38,12 @@ export class JestResolver {
 		jest: JestSettings,
 		way: 'require' | 'import',
 		conditions: string[],
-		surroundings: Surroundings = plainly,
+		store: Store,
+		outside: Outside = (action) => action(),
 	) {
 		this.#jest = jest;
-		this.#surroundings = surroundings;
+		this.#store = store;
+		this.#outside = outside;
 		this.#conditions = [way, 'default', ...conditions];
 		if (way === 'require' && jestDoes(jest, 'requiresForNode')) this.#conditions.push('node');
 		this.#prefix = this.#conditions.join();
@@ -65,13 +64,13 @@ export class JestResolver {
 				`Could not locate module ${name} mapped as: ${targets?.join(', ')}. Check the entry ${pattern} of moduleNameMapper.`,
 			);
 		}
-		const from = relative(this.#jest.config.rootDir, importer).replaceAll('\\', '/');
+		const from = slashed(relative(this.#jest.config.rootDir, importer));
 		const error = new Error(`Cannot find module '${name}' from '${from}'`);
 		throw Object.assign(error, { code: 'MODULE_NOT_FOUND', moduleName: name });
 	}
 
 	find(name: string, directory: string): string | undefined {
-		return this.#surroundings.remember(`${this.#prefix}\0${directory}\0${name}`, () =>
+		return this.#store.resolution(this.#prefix, name, directory, () =>
 			this.#mapperOf(name) ? this.#mapped(name, directory) : (this.#search(name, directory) ?? this.#inWorkspace(name)),
 		);
 	}
@@ -91,9 +90,8 @@ export class JestResolver {
 
 	/** Returns the directories in which a package is looked for. */
 	searchPaths(directory: string): string[] {
-		const parent = dirname(directory);
-		const here = this.#jest.config.moduleDirectories.map((name) => resolve(directory, name));
-		return [...new Set([...here, ...(parent === directory ? [] : this.searchPaths(parent))])];
+		const { moduleDirectories } = this.#jest.config;
+		return [...new Set(upwardFrom(directory).flatMap((each) => moduleDirectories.map((name) => resolve(each, name))))];
 	}
 
 	#mapperOf(name: string): [RegExp, string[]] | undefined {
@@ -123,7 +121,7 @@ export class JestResolver {
 					...options,
 					...where,
 				});
-			return this.#surroundings.outside(find) ?? undefined;
+			return this.#outside(find) ?? undefined;
 		}
 		const others = [...nodePaths, ...modulePaths];
 		return (
@@ -136,7 +134,7 @@ export class JestResolver {
 		const key = modules.join(delimiter);
 		let factory = this.#factories.get(key);
 		if (!factory) {
-			oxc ??= this.#surroundings.outside(() => load<typeof import('oxc-resolver')>('oxc-resolver'));
+			oxc ??= this.#outside(() => load<typeof import('oxc-resolver')>('oxc-resolver'));
 			factory = new oxc.ResolverFactory({ modules, conditionNames: this.#conditions, extensions: this.#extensions() });
 			this.#factories.set(key, factory);
 		}

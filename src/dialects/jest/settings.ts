@@ -93,7 +93,7 @@ export interface JestRunConfig {
 /** What a file of the jest dialect needs of its project's config. */
 export interface JestSettings {
 	name: 'jest';
-	version: [major: number, minor: number];
+	version: [major: number, minor: number, patch: number];
 	/** The directory of each package. */
 	libraries: Record<JestLibrary, string>;
 	config: JestConfig;

@@ -3,9 +3,10 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { readSource, withoutMark } from '../../../base/fs/files.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
+import { findModule, packageNameOf } from '../../../lookup/packages.ts';
 import type { JestResolvePackage } from '../resolver.ts';
 import type { JestConfig, JestSettings } from '../settings.ts';
-import { type Installation, packageOf } from './installation.ts';
+import type { Installation } from './installation.ts';
 
 type Name = 'node' | 'jsdom' | 'happy-dom';
 
@@ -31,9 +32,9 @@ export function environmentOf(
 	if (Array.isArray(named)) throw new Error(`A file can have one @jest-environment, not ${named.join(' and ')}.`);
 	const path = named ? resolveEnvironment(named, config, jest) : config.testEnvironment;
 	const options = { ...config.testEnvironmentOptions, ...(typeof more === 'string' && parseOptions(more)) };
-	const name = stock[packageOf(path)];
+	const name = stock[packageNameOf(path) ?? ''];
 	if (name) return { name, options };
-	const base = baseOf(path, 4, jest);
+	const base = baseOf(path, 4);
 	if (base) return { name: base, options, path, docblock };
 	throw new Error(
 		`The test environment ${displayPath(path)} is not supported: it must extend jest-environment-node or jest-environment-jsdom.`,
@@ -69,14 +70,12 @@ function parseOptions(text: string): object {
 }
 
 /** The window must be open before any of the class is run, so only the text can tell which one it extends. */
-function baseOf(path: string, depth: number, jest: Installation): Name | undefined {
+function baseOf(path: string, depth: number): Name | undefined {
 	const imports = readSource(path).matchAll(/(?:\brequire\(|\bfrom)\s*['"]([^'"]+)['"]/g);
 	const names = [...imports].map(([, name = '']) => name);
 	const direct = names.map((name) => /jest-environment-(node|jsdom)$/.exec(name)?.[1]).filter(Boolean);
 	if (direct.length || !depth) return direct.includes('jsdom') ? 'jsdom' : direct[0] ? 'node' : undefined;
-	const { findNodeModule } = jest.load<JestResolvePackage>('jest-resolve').default;
-	const where = { basedir: dirname(path), extensions: ['.js', '.ts', '.cjs', '.mjs'] };
 	const further = names.filter((name) => /^\.|environment|jsdom/.test(name));
-	const paths = further.flatMap((name) => findNodeModule(name, where) ?? []);
-	return paths.map((each) => baseOf(each, depth - 1, jest)).find(Boolean);
+	const paths = further.flatMap((name) => findModule(name, dirname(path), ['ts', 'cjs', 'mjs']) ?? []);
+	return paths.map((each) => baseOf(each, depth - 1)).find(Boolean);
 }

@@ -1,9 +1,7 @@
 // Where the project's Jest and its parts are installed.
-import { dirname, join } from 'node:path';
-import { realPath, stat } from '../../../base/fs/files.ts';
 import { load } from '../../../base/lazy.ts';
+import { findPackage, versionOf } from '../../../lookup/packages.ts';
 import { UsageError } from '../../../runner/shared/usage-error.ts';
-import { readManifest } from '../../shared/config/detect.ts';
 import type { JestLibrary, JestSettings } from '../settings.ts';
 import { admittedMajors } from '../versions.ts';
 
@@ -62,20 +60,4 @@ export function findInstallation(root: string): Installation {
 	}
 	const libraries = Object.fromEntries(needed.map((name) => [name, find(name)])) as Installation['libraries'];
 	return { version, libraries, find, load: (name) => load(find(name)) };
-}
-
-export function findPackage(name: string, from: string): string | undefined {
-	const directory = join(from, 'node_modules', name);
-	if (stat(join(directory, 'package.json'))) return realPath(directory);
-	return dirname(from) === from ? undefined : findPackage(name, dirname(from));
-}
-
-export function versionOf(directory: string): [major: number, minor: number] {
-	const [major = 0, minor = 0] = String(readManifest(directory).version).split('.').map(Number);
-	return [major, minor];
-}
-
-/** Returns the name of the installed package that holds the file, or an empty text. */
-export function packageOf(path: string): string {
-	return /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//.exec(path.replaceAll('\\', '/'))?.[1] ?? '';
 }

@@ -6,12 +6,12 @@ import { stripVTControlCharacters } from 'node:util';
 import { stat } from '../../../base/fs/files.ts';
 import { isInstalled } from '../../../base/fs/paths.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
+import { readJsonWithComments } from '../../../lookup/json.ts';
 import { attemptConfig } from '../../../runner/shared/config-error.ts';
 import { UsageError } from '../../../runner/shared/usage-error.ts';
 import { findConfig } from '../../shared/config/detect.ts';
 import type { DialectRequest } from '../../shared/config/reader.ts';
 import type { JestConfig, JestRunConfig } from '../settings.ts';
-import { parseJson } from './compilers/config-file.ts';
 import type { Installation } from './installation.ts';
 import { honoured } from './keys.ts';
 
@@ -70,7 +70,7 @@ function argvOf({ root, configFile, flags, environment }: DialectRequest): Recor
 
 /** Jest's reader of JSON stops at a byte-order mark, so it gets a config without projects as text. */
 function configArgument(file: string): string {
-	const config = /(?<!package)\.json$/.test(file) && Object(parseJson(file));
+	const config = /(?<!package)\.json$/.test(file) && Object(readJsonWithComments(file));
 	if (!config || config.projects) return file;
 	return JSON.stringify({ ...config, rootDir: resolve(dirname(file), config.rootDir ?? '.') });
 }

@@ -1,6 +1,7 @@
 // One of Jest's projects, as the runner sees it.
 import { dirname, isAbsolute } from 'node:path';
 import { displayPath } from '../../../base/fs/read-text.ts';
+import { Store } from '../../../modules/store.ts';
 import type { DialectJob, DialectLaunch, DialectProject, SetUp } from '../../shared/config/reader.ts';
 import { JestResolver } from '../resolver.ts';
 import type { JestConfig, JestRunConfig, JestSettings, JestTransform } from '../settings.ts';
@@ -80,16 +81,20 @@ export class JestProject implements DialectProject {
 
 	/** The importer's environment, its way of loading and its mocks are not known here, so all count. */
 	resolve(specifier: string, importer: string): string[] | undefined {
-		const custom = this.#config.testEnvironmentOptions.customExportConditions;
-		this.#resolvers ??= [['node', 'node-addons'], ['browser'], Array.isArray(custom) ? custom : []].flatMap(
-			(conditions) =>
-				(['require', 'import'] as const).map((way) => new JestResolver(this.#settings(), way, conditions)),
-		);
+		this.#resolvers ??= this.#allResolvers();
 		const found = this.#resolvers.flatMap((resolver) => {
 			const path = resolver.find(specifier, dirname(importer));
 			return [path ?? [], resolver.manualMockOf(specifier, path ?? '') ?? []].flat();
 		});
 		return found.length ? [...new Set(found)].filter((path) => isAbsolute(path)) : undefined;
+	}
+
+	#allResolvers(): JestResolver[] {
+		const store = new Store(JSON.stringify(this.#config));
+		const custom = this.#config.testEnvironmentOptions.customExportConditions;
+		return [['node', 'node-addons'], ['browser'], Array.isArray(custom) ? custom : []].flatMap((conditions) =>
+			(['require', 'import'] as const).map((way) => new JestResolver(this.#settings(), way, conditions, store)),
+		);
 	}
 
 	#settings(environment: JestSettings['environment'] = { options: {} }): JestSettings {

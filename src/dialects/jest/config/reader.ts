@@ -1,8 +1,8 @@
 // Jest's config and flags, as projects.
 import { resolve } from 'node:path';
 import { displayPath } from '../../../base/fs/read-text.ts';
+import { readManifest } from '../../../lookup/manifest.ts';
 import { attemptConfig } from '../../../runner/shared/config-error.ts';
-import { readManifest } from '../../shared/config/detect.ts';
 import type { DialectConfig, DialectFlags, DialectReader, DialectRequest } from '../../shared/config/reader.ts';
 import type { JestConfig } from '../settings.ts';
 import { jestFlags } from './flags.ts';

@@ -1,7 +1,8 @@
 // What lies under a project's roots: its tests, its manual mocks and its packages.
 import { readdirSync } from 'node:fs';
 import { basename, dirname, extname, sep } from 'node:path';
-import { readManifest } from '../../shared/config/detect.ts';
+import { slashed } from '../../../base/fs/paths.ts';
+import { readManifest } from '../../../lookup/manifest.ts';
 import type { JestConfig, JestSettings } from '../settings.ts';
 import type { Installation } from './installation.ts';
 
@@ -28,10 +29,9 @@ export function survey(config: JestConfig, jest: Installation): Survey {
 	const matchesGlobs = jest.load<JestUtil>('jest-util').globsToMatcher(config.testMatch);
 	const matchesRegex = matchesAny(config.testRegex);
 	const isTest = (path: string): boolean =>
-		(!config.testMatch.length || matchesGlobs(path.replaceAll(sep, '/'))) &&
-		(!config.testRegex.length || matchesRegex(path));
+		(!config.testMatch.length || matchesGlobs(slashed(path))) && (!config.testRegex.length || matchesRegex(path));
 	const nameOfMock = (path: string): string =>
-		(path.slice(0, -extname(path).length).split(mocksDirectory)[1] ?? '').replaceAll(sep, '/');
+		slashed(path.slice(0, -extname(path).length).split(mocksDirectory)[1] ?? '');
 	const mocks = modules
 		.filter((path) => path.includes(mocksDirectory))
 		.map((path) => [nameOfMock(path), path] as const);

@@ -1,13 +1,14 @@
 // Decides for each transformer whether our compiler can stand in for it, and when its cached results are still good.
-import { dirname, join } from 'node:path';
-import { readFileSync, stampOf, stat } from '../../../base/fs/files.ts';
+import { join } from 'node:path';
+import { readFileSync, realFile, stampOf } from '../../../base/fs/files.ts';
+import { upwardFrom } from '../../../base/fs/paths.ts';
 import { load } from '../../../base/lazy.ts';
+import { packageNameOf } from '../../../lookup/packages.ts';
 import type { JestConfig, JestTransform } from '../settings.ts';
 import { judgeBabel } from './compilers/babel.ts';
 import { judgeSwc } from './compilers/swc.ts';
 import { judgeTsJest } from './compilers/ts-jest.ts';
 import type { Judge, Judgement } from './compilers/types.ts';
-import { packageOf } from './installation.ts';
 import type { Survey } from './survey.ts';
 
 const judges: Record<string, Judge> = { 'babel-jest': judgeBabel, '@swc/jest': judgeSwc, 'ts-jest': judgeTsJest };
@@ -20,7 +21,7 @@ export interface Transforms extends Required<Pick<Judgement, 'files'>> {
 export async function planTransforms(config: JestConfig, survey: Survey): Promise<Transforms> {
 	const planned: Transforms = { transforms: [], files: [] };
 	for (const [pattern, path, given] of config.transform) {
-		const judgement: Judgement = (await judges[packageOf(path)]?.(Object(given), config, survey)) ?? {};
+		const judgement: Judgement = (await judges[packageNameOf(path) ?? '']?.(Object(given), config, survey)) ?? {};
 		const { imitation, decidedBy, options = given, files = [], notes = [] } = judgement;
 		const isPure = decidedBy !== undefined;
 		const fingerprint = isPure ? digest(config.rootDir, files, decidedBy) : String(stampOf(path) ?? Date.now());
@@ -39,7 +40,6 @@ function digest(rootDir: string, files: readonly string[], settings: string): st
 
 /** They tell which plug-ins are installed, and may name the browsers to compile for. */
 function manifestsAbove(directory: string): string[] {
-	const here = ['package.json', '.browserslistrc', ...lockFiles].map((name) => join(directory, name));
-	const found = here.filter((path) => stat(path)?.isFile());
-	return dirname(directory) === directory ? found : [...found, ...manifestsAbove(dirname(directory))];
+	const names = ['package.json', '.browserslistrc', ...lockFiles];
+	return upwardFrom(directory).flatMap((each) => names.flatMap((name) => realFile(join(each, name)) ?? []));
 }

@@ -4,7 +4,7 @@ import { withNodeGlobals } from '../../../base/node-globals.ts';
 import { settings } from '../../../context/settings.ts';
 import { pathFromStart } from '../../../format/failure/stack.ts';
 import { jsdomKey } from '../../../lookup/dom-package.ts';
-import { Keeper } from '../../shared/run/kept.ts';
+import { Store } from '../../../modules/store.ts';
 import type { JestSettings } from '../settings.ts';
 import { createMocker } from './mocker.ts';
 import { CommonjsModules, type Provided } from './modules/commonjs-modules.ts';
@@ -72,8 +72,8 @@ async function loadApart(
 ): Promise<unknown> {
 	const config = { ...settingsOfFile.config, automock: false, moduleNameMapper: [] };
 	const jest = { ...settingsOfFile, config, manualMocks: {}, environment: { options: {} } };
-	const keeper = new Keeper(`environment ${settings.environment?.name} ${JSON.stringify(jest)}`);
-	const compiler = new ModuleCompiler(jest, keeper, settings.environment && scopeOfNode());
+	const store = new Store(`environment ${settings.environment?.name} ${JSON.stringify(jest)}`);
+	const compiler = new ModuleCompiler(jest, store, settings.environment && scopeOfNode());
 	await compiler.transformers.prepare();
 	const provided: Provided = {
 		conditions: ['node', 'node-addons'],

@@ -1,6 +1,6 @@
 // The modules, mocks and timers of one test file.
 import { settings } from '../../../context/settings.ts';
-import { Keeper } from '../../shared/run/kept.ts';
+import { Store } from '../../../modules/store.ts';
 import type { JestSettings } from '../settings.ts';
 import { createJestObject, type Parts, resetModules } from './jest-object.ts';
 import { createMocker, type Mocker } from './mocker.ts';
@@ -27,9 +27,9 @@ export class JestFile implements Parts {
 	/** `conditions` are those of `exports` that the environment adds. */
 	constructor(jest: JestSettings, conditions: string[]) {
 		const { environment, ...shared } = jest;
-		const keeper = new Keeper(JSON.stringify(shared));
+		const store = new Store(JSON.stringify(shared), settings.file);
 		this.jest = jest;
-		this.#compiler = new ModuleCompiler(jest, keeper);
+		this.#compiler = new ModuleCompiler(jest, store);
 		this.#hasEsm = jest.esm || this.#compiler.worksOnlyAsEsm(settings.file);
 		this.mocker = createMocker(jest);
 		this.timers = new Timers(jest, this.mocker);

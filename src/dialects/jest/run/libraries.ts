@@ -3,10 +3,10 @@ import fs from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
 import { readFileSync } from '../../../base/fs/files.ts';
+import { readKept, rewrite } from '../../../base/fs/rewrite.ts';
 import { forEachFile } from '../../../base/per-file.ts';
 import { commonjsParameters } from '../../../loader/resolve/module-format.ts';
 import { compileBody } from '../../shared/run/module-function.ts';
-import { readKept, rewrite } from '../../shared/run/text-file.ts';
 import { outsideTest } from './realm.ts';
 
 /** Jest marks the packages that it leaves to Node with this option of `require.resolve`: Babel and Prettier. */

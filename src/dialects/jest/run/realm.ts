@@ -2,12 +2,11 @@
 import { Console } from 'node:console';
 import fs from 'node:fs';
 import path from 'node:path';
+import { type Original, originalsOf, putBack, withOriginals } from '../../../base/aside.ts';
 import { asOwnWork } from '../../../base/own-work.ts';
 import { forEachFile } from '../../../base/per-file.ts';
 import { settings } from '../../../context/settings.ts';
 import type { JestSettings } from '../settings.ts';
-
-type Property = [holder: object, key: string, descriptor: PropertyDescriptor];
 
 const { create, defineProperty, getOwnPropertyDescriptor, getPrototypeOf, keys } = Object;
 const { ownKeys } = Reflect;
@@ -16,22 +15,17 @@ const globalNames = [
 	...['process', 'console', 'Buffer', 'Date', 'Promise', 'URL', 'TextDecoder', 'TextEncoder', 'performance'],
 	...['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'setImmediate', 'clearImmediate', 'queueMicrotask'],
 ];
-const propertiesOf = (holder: object, names: string[]): Property[] =>
-	names.flatMap((key): Property[] => {
-		const descriptor = getOwnPropertyDescriptor(holder, key);
-		return descriptor ? [[holder, key, descriptor]] : [];
-	});
-const coreFunctions = [fs, path, JSON, Date].flatMap((holder) =>
-	propertiesOf(holder, Object.getOwnPropertyNames(holder)).filter(([, , { value }]) => typeof value === 'function'),
-);
-coreFunctions.push(...propertiesOf(Math, ['random']));
-let globals: Property[];
+const coreFunctions = [fs, path, JSON, Date]
+	.flatMap((holder) => originalsOf(holder, Object.getOwnPropertyNames(holder)))
+	.filter(({ before }) => typeof before?.value === 'function')
+	.concat(originalsOf(Math, ['random']));
+let globals: Original[];
 let isOutside = false;
 /** What the file knows as `process`. */
 export let testProcess: NodeJS.Process;
 
 forEachFile(() => {
-	globals = propertiesOf(globalThis, globalNames);
+	globals = originalsOf(globalThis, globalNames);
 });
 
 /** Sets the globals that Jest's realm starts with. */
@@ -49,7 +43,7 @@ export function enterRealm({ config, environment }: JestSettings): void {
 
 /** Gives our own last steps the real globals back. */
 export function leaveRealm(): void {
-	for (const [holder, key, original] of globals) Reflect.defineProperty(holder, key, original);
+	putBack(globals);
 }
 
 /** Runs a transformer or a library's loading as if there were no test: without its fakes, its window or its modules. */
@@ -60,19 +54,11 @@ export function outsideTest<Result>(action: () => Result): Result {
 /** Sets aside the file's fakes of what compilers use. It leaves a window as it is, since covering that again is slow. */
 export function withoutFakes<Result>(action: () => Result): Result {
 	if (isOutside) return action();
-	const fakes: Property[] = [];
-	for (const [holder, key, original] of [...coreFunctions, ...globals]) {
-		const now = getOwnPropertyDescriptor(holder, key);
-		if (!now?.configurable || (now.value === original.value && now.get === original.get)) continue;
-		fakes.push([holder, key, now]);
-		defineProperty(holder, key, original);
-	}
 	isOutside = true;
 	try {
-		return action();
+		return withOriginals([...coreFunctions, ...globals], action);
 	} finally {
 		isOutside = false;
-		for (const [holder, key, fake] of fakes) defineProperty(holder, key, fake);
 	}
 }
 

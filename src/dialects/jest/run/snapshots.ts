@@ -1,5 +1,6 @@
 // Stored and inline snapshots, which the project's jest-snapshot reads, prints and writes.
-import { basename, dirname, join, sep } from 'node:path';
+import { basename, dirname, join } from 'node:path';
+import { ownDirectory } from '../../../base/fs/paths.ts';
 import { notify, settings } from '../../../context/settings.ts';
 import { pathFromStart } from '../../../format/failure/stack.ts';
 import { plural } from '../../../format/text/escape.ts';
@@ -92,7 +93,7 @@ function withoutOurFrames(error: { stack?: string }): { stack: string } {
 	return {
 		get stack(): string {
 			const lines = String(error.stack).split('\n');
-			return lines.filter((line) => !line.includes(import.meta.dirname + sep)).join('\n');
+			return lines.filter((line) => !line.includes(ownDirectory)).join('\n');
 		},
 	};
 }

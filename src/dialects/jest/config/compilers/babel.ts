@@ -2,7 +2,7 @@
 import { dirname, join } from 'node:path';
 import { stat } from '../../../../base/fs/files.ts';
 import type { CompilerOptions } from '../../../../loader/types.ts';
-import { readManifest } from '../../../shared/config/detect.ts';
+import { readManifest } from '../../../../lookup/manifest.ts';
 import { evaluate } from './config-file.ts';
 import { hasOnly, type Judge, type Options, scripts } from './types.ts';
 

@@ -1,12 +1,12 @@
 // Evaluates the configs of Babel and swc, which takes far less time than loading those tools.
 import { createRequire } from 'node:module';
 import { isTypeScript } from '../../../../base/fs/files.ts';
-import { FileError, readText } from '../../../../base/fs/read-text.ts';
+import { readJsonWithComments } from '../../../../lookup/json.ts';
 import { importUserModule } from '../../../../runner/shared/user-module.ts';
 
 /** Returns the value of a JSON file, or what a module exports by default. */
 export async function evaluate(file: string): Promise<unknown> {
-	if (/\.json$|rc$/.test(file)) return parseJson(file);
+	if (/\.json$|rc$/.test(file)) return readJsonWithComments(file);
 	if (!isTypeScript(file)) {
 		try {
 			// This spares most runs the start of our loader.
@@ -30,16 +30,4 @@ export function mergeDeeply(under: unknown, over: unknown): unknown {
 function defaultOf(exports: unknown): unknown {
 	const module = Object(exports);
 	return module.__esModule || module[Symbol.toStringTag] === 'Module' ? module.default : exports;
-}
-
-/** Babel and swc allow comments. */
-export function parseJson(file: string): unknown {
-	const blank = (all: string, string?: string): string => string ?? all.replace(/[^\n]/g, ' ');
-	const text = readText(file).replace(/("(?:[^"\\\n]|\\.)*")|\/\/.*|\/\*[\s\S]*?\*\/|,(?=\s*[}\]])/g, blank);
-	try {
-		return JSON.parse(text);
-	} catch (error) {
-		const [problem = '', position] = (error as Error).message.split(/ at position (\d+)/);
-		throw new FileError(file, position ? text.slice(0, Number(position)).split('\n').length : undefined, problem);
-	}
 }

@@ -1,9 +1,10 @@
 // ts-jest.
-import { dirname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { readSource, stat } from '../../../../base/fs/files.ts';
+import { upwardFrom } from '../../../../base/fs/paths.ts';
 import { readCompilerOptions } from '../../../../loader/resolve/tsconfig.ts';
 import type { CompilerOptions } from '../../../../loader/types.ts';
-import { findPackage, versionOf } from '../installation.ts';
+import { findPackage, versionOf } from '../../../../lookup/packages.ts';
 import { isRecord } from './config-file.ts';
 import { hasOnly, isModernTarget, type Judge, scripts } from './types.ts';
 
@@ -47,7 +48,7 @@ function declarationsIn(path: string): string[] | null {
 }
 
 function nearestConfig(directory: string): string | undefined {
-	const path = join(directory, 'tsconfig.json');
-	if (stat(path)) return path;
-	return dirname(directory) === directory ? undefined : nearestConfig(dirname(directory));
+	return upwardFrom(directory)
+		.map((each) => join(each, 'tsconfig.json'))
+		.find(stat);
 }

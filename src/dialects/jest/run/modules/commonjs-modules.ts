@@ -1,11 +1,12 @@
 // The modules of one test file under Jest. All of them run here, packages too, since any can be mocked or reset.
 import { createRequire } from 'node:module';
-import { isAbsolute, sep } from 'node:path';
+import { isAbsolute } from 'node:path';
+import { isOurs } from '../../../../base/fs/paths.ts';
 import { load } from '../../../../base/lazy.ts';
 import { settings } from '../../../../context/settings.ts';
 import { ModuleRunner } from '../../../../modules/runner/module-runner.ts';
 import { noteLoaded } from '../../../shared/run/module-function.ts';
-import { JestResolver } from '../../resolver.ts';
+import type { JestResolver } from '../../resolver.ts';
 import type { JestSettings } from '../../settings.ts';
 import { library } from '../libraries.ts';
 import type { Mocker } from '../mocker.ts';
@@ -35,7 +36,6 @@ export class Instances {
 	readonly esm: ModuleRunner = new ModuleRunner();
 }
 
-const ownDirectory = import.meta.dirname + sep;
 const { parse } = JSON;
 
 export class CommonjsModules implements Requirer {
@@ -52,7 +52,7 @@ export class CommonjsModules implements Requirer {
 	#facade: object | undefined;
 
 	constructor(jest: JestSettings, compiler: ModuleCompiler, provided: Provided) {
-		this.resolver = new JestResolver(jest, 'require', provided.conditions, compiler.surroundings);
+		this.resolver = compiler.resolver('require', provided.conditions);
 		this.mocks = new MockTable(jest, this.resolver);
 		this.#compiler = compiler;
 		this.#provided = provided;
@@ -107,7 +107,7 @@ export class CommonjsModules implements Requirer {
 		const known = modules.get(path);
 		if (known) return known.exports;
 		// There must be one harness, and Node has it.
-		if (path.startsWith(ownDirectory)) return load(path);
+		if (isOurs(path)) return load(path);
 		const module = new Module(path, modules.get(importer), this);
 		if (path === settings.file && !this.main) {
 			this.main = module;

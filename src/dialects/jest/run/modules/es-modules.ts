@@ -5,7 +5,7 @@ import { settings } from '../../../../context/settings.ts';
 import type { Instance } from '../../../../modules/runner/instance.ts';
 import { evaluate } from '../../../../modules/runner/module-runner.ts';
 import { createNamespace, defineExport, type Namespace } from '../../../../modules/runner/namespace.ts';
-import { JestResolver } from '../../resolver.ts';
+import type { JestResolver } from '../../resolver.ts';
 import type { JestSettings } from '../../settings.ts';
 import type { CommonjsModules, Provided } from './commonjs-modules.ts';
 import { MockTable } from './mock-table.ts';
@@ -21,7 +21,7 @@ export class EsModules {
 	readonly #running = new Set<Namespace>();
 
 	constructor(jest: JestSettings, compiler: ModuleCompiler, commonjs: CommonjsModules, provided: Provided) {
-		this.#resolver = new JestResolver(jest, 'import', provided.conditions, compiler.surroundings);
+		this.#resolver = compiler.resolver('import', provided.conditions);
 		this.mocks = new MockTable(jest, this.#resolver);
 		this.mocks.automock = false;
 		this.#compiler = compiler;

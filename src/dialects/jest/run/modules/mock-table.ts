@@ -1,12 +1,11 @@
 // Which modules a file has asked to have mocked, under one way of loading: `require` or `import`.
-import { dirname, join, sep } from 'node:path';
+import { dirname, join } from 'node:path';
+import { isInstalled } from '../../../../base/fs/paths.ts';
 import type { JestResolver } from '../../resolver.ts';
 import type { JestSettings } from '../../settings.ts';
 import { jestDoes } from '../../versions.ts';
 
 export type Factory = () => unknown;
-
-const packages = `${sep}node_modules${sep}`;
 
 export class MockTable {
 	/** Every module is mocked unless it is excepted. */
@@ -23,7 +22,7 @@ export class MockTable {
 		this.#jest = jest;
 		this.#resolver = resolver;
 		this.automock = jest.config.automock;
-		for (const path of jest.config.setupFiles) if (path.includes(packages)) this.#deeplyReal.add(path);
+		for (const path of jest.config.setupFiles) if (isInstalled(path)) this.#deeplyReal.add(path);
 	}
 
 	/** Returns what all names of one module have in common. Throws if there is no such module. */
@@ -57,7 +56,7 @@ export class MockTable {
 		if (wish !== undefined || !this.automock || this.#resolver.isCore(name)) return wish ?? false;
 		if (this.#isExcepted(id)) return false;
 		const staysInPackages =
-			importer.includes(packages) && id.includes(packages) && (this.#isExcepted(importer) || this.isUnmocked(importer));
+			isInstalled(importer) && isInstalled(id) && (this.#isExcepted(importer) || this.isUnmocked(importer));
 		if (!staysInPackages && !this.#deeplyReal.has(importer)) return true;
 		this.#deeplyReal.add(id);
 		return false;

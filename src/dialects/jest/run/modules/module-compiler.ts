@@ -9,9 +9,9 @@ import { declaredFormat, detectFormat, failedForModuleSyntax } from '../../../..
 import { compile, needsCompiling } from '../../../../loader/transform/cached.ts';
 import type { Compiled } from '../../../../loader/types.ts';
 import { moduleParameters } from '../../../../modules/runner/module-runner.ts';
-import type { Keeper } from '../../../shared/run/kept.ts';
+import type { Store } from '../../../../modules/store.ts';
 import { ModuleFunction } from '../../../shared/run/module-function.ts';
-import type { Surroundings } from '../../resolver.ts';
+import { JestResolver } from '../../resolver.ts';
 import type { JestImitation, JestSettings, JestTransform } from '../../settings.ts';
 import { jestDoes } from '../../versions.ts';
 import { outsideTest, withoutFakes } from '../realm.ts';
@@ -31,18 +31,20 @@ const hoistedCall = /\bjest\b[\s\S]*\.\s*(mock|unmock|deepUnmock|enableAutomock|
 
 export class ModuleCompiler {
 	readonly transformers: Transformers;
-	readonly surroundings: Surroundings;
 	readonly #jest: JestSettings;
-	readonly #keeper: Keeper;
+	readonly #store: Store;
 	readonly #scope: object | undefined;
 
 	/** `scope` stands in for some globals, in all modules. */
-	constructor(jest: JestSettings, keeper: Keeper, scope?: object) {
+	constructor(jest: JestSettings, store: Store, scope?: object) {
 		this.#scope = scope;
 		this.#jest = jest;
-		this.#keeper = keeper;
-		this.transformers = new Transformers(jest, keeper);
-		this.surroundings = { remember: (key, find) => keeper.resolution(key, find), outside: outsideTest };
+		this.#store = store;
+		this.transformers = new Transformers(jest, store);
+	}
+
+	resolver(way: 'require' | 'import', conditions: string[]): JestResolver {
+		return new JestResolver(this.#jest, way, conditions, this.#store, outsideTest);
 	}
 
 	/** Tells whether Jest takes the file for an ES module, where it has those at all. */
@@ -50,7 +52,7 @@ export class ModuleCompiler {
 		const extension = extname(path);
 		if (extension !== '.js')
 			return extension === '.mjs' || this.#jest.config.extensionsToTreatAsEsm.includes(extension);
-		return this.#keeper.fact(`esm ${path}`, () => withoutFakes(() => declaredFormat(path))) === 'module';
+		return this.#store.fact(`esm ${path}`, () => withoutFakes(() => declaredFormat(path))) === 'module';
 	}
 
 	/** Such a test file shows that the project gives Node the flag for ES modules, in a way that we could not see. */
@@ -62,7 +64,7 @@ export class ModuleCompiler {
 
 	/** Returns a CommonJS module. With `routesImports`, its `import()` is ours. */
 	script(path: string, routesImports: boolean): Script {
-		return this.#keeper.ofFile(`script ${routesImports} ${path}`, path, (source) =>
+		return this.#store.ofFile(`script ${routesImports} ${path}`, path, (source) =>
 			withoutFakes(() => {
 				const text = withoutMark(source);
 				try {
@@ -81,7 +83,7 @@ export class ModuleCompiler {
 	async module(path: string): Promise<ModuleFunction> {
 		const transform = this.#transformOf(path);
 		if (transform) await this.transformers.runAhead(transform, path, () => withoutMark(readSource(path)));
-		return this.#keeper.ofFile(`module ${path}`, path, (source) =>
+		return this.#store.ofFile(`module ${path}`, path, (source) =>
 			withoutFakes(
 				() => new ModuleFunction(path, this.#toViteForm(path, withoutMark(source)), moduleParameters, this.#scope),
 			),
@@ -90,7 +92,7 @@ export class ModuleCompiler {
 
 	/** Returns the text to parse, which a transformer may have changed. */
 	json(path: string): string {
-		return this.#keeper.ofFile(`json ${path}`, path, (source) => {
+		return this.#store.ofFile(`json ${path}`, path, (source) => {
 			const transform = this.#transformOf(path);
 			const text = withoutMark(source);
 			if (!transform || transform.imitation) return text;
@@ -156,7 +158,7 @@ export class ModuleCompiler {
 	}
 
 	#matches(pattern: string, path: string): boolean {
-		return this.#keeper.fact(`pattern ${pattern}`, () => new RegExp(pattern)).test(path);
+		return this.#store.fact(`pattern ${pattern}`, () => new RegExp(pattern)).test(path);
 	}
 }
 

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { load } from '../../../../base/lazy.ts';
 import { settings } from '../../../../context/settings.ts';
 import { cacheEntry } from '../../../../loader/cache.ts';
-import type { Keeper } from '../../../shared/run/kept.ts';
+import type { Store } from '../../../../modules/store.ts';
 import type { JestSettings, JestTransform } from '../../settings.ts';
 import { outsideTest, withoutFakes } from '../realm.ts';
 
@@ -33,15 +33,15 @@ const { parse, stringify } = JSON;
 
 export class Transformers {
 	readonly #jest: JestSettings;
-	readonly #keeper: Keeper;
+	readonly #store: Store;
 	readonly #loaded: Map<string, Transformer>;
 	readonly #traits: Map<string, Traits>;
 
-	constructor(jest: JestSettings, keeper: Keeper) {
+	constructor(jest: JestSettings, store: Store) {
 		this.#jest = jest;
-		this.#keeper = keeper;
-		this.#loaded = keeper.fact('transformers', () => new Map());
-		this.#traits = keeper.fact('traits', () => new Map());
+		this.#store = store;
+		this.#loaded = store.fact('transformers', () => new Map());
+		this.#traits = store.fact('traits', () => new Map());
 	}
 
 	/** Loads those that may take a promise to start, which a `require` could not wait for. */
@@ -131,7 +131,7 @@ export class Transformers {
 
 	/** ts-jest starts anew for each object of config that it sees, so there is one for the worker's life. */
 	#optionsFor(transform: JestTransform, isEsm: boolean): { configString: string; [key: string]: unknown } {
-		const shared = this.#keeper.fact('transform options', () => {
+		const shared = this.#store.fact('transform options', () => {
 			const config = { ...this.#jest.config, cache: false, cacheDirectory: join(settings.cache ?? '', 'jest') };
 			return { config, configString: stringify(config), cacheFS: new Map(), instrument: false };
 		});
