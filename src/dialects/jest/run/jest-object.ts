@@ -48,7 +48,7 @@ export function createJestObject(parts: Parts, importer: string): object {
 			}
 		},
 	};
-	for (const name of ['fn', 'spyOn', 'mocked', 'replaceProperty'] as const) object[name] = mocker[name].bind(mocker);
+	for (const name of ['fn', 'spyOn', 'mocked', 'replaceProperty'] as const) object[name] = mocker[name]?.bind(mocker);
 	for (const name of timerMethods) object[name] = (...values: unknown[]) => timers.call(name, ...values);
 	for (const [name, command] of Object.entries(commandsOf(parts, importer))) {
 		object[name] = (...values: never[]) => {

@@ -4,7 +4,9 @@ import { library } from './libraries.ts';
 
 type Method = (...values: unknown[]) => unknown;
 
-export interface Mocker extends Record<'fn' | 'spyOn' | 'mocked' | 'replaceProperty' | 'isMockFunction', Method> {
+export interface Mocker extends Record<'fn' | 'spyOn' | 'mocked' | 'isMockFunction', Method> {
+	/** Came with Jest 29.4. */
+	replaceProperty?: Method;
 	clearAllMocks(): void;
 	resetAllMocks(): void;
 	restoreAllMocks(): void;
