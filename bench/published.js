@@ -15,6 +15,8 @@ const commands = {
 	jest: ['node_modules/jest/bin/jest.js', '--maxWorkers=2', '--cacheDirectory=node_modules/.cache/jest'],
 	mocha: ['node_modules/mocha/bin/mocha.js'],
 };
+/** Nothing published later is installed, so every machine gets the same packages. */
+const lastDay = '2027-01-01';
 const user = process.getuid() === 0 ? [] : ['--map-root-user'];
 const offline = (command) => ['unshare', '--net', ...user, 'sh', '-c', 'ip link set lo up; exec "$@"', '-', ...command];
 
@@ -32,7 +34,7 @@ function fetchSuite({ name, runner, install, without, files = {} }) {
 		const manifest = JSON.parse(readFileSync(join(cwd, 'package.json'), 'utf8'));
 		for (const key of ['devDependencies', 'peerDependencies', 'packageManager', 'scripts']) delete manifest[key];
 		writeFileSync(join(cwd, 'package.json'), JSON.stringify(manifest));
-		npm('install', '--save-dev', runner, ...install);
+		npm('install', '--save-dev', `--before=${lastDay}`, runner, ...install);
 		renameSync(cwd, directory);
 	}
 	for (const [path, text] of Object.entries(files)) writeFileSync(join(directory, path), text);

@@ -1,33 +1,21 @@
-// node bench/run.js [light] [heavy] [cold] [start] [scale] [commonjs] [restarts]
-//   [--rounds 5] [--peers process,jest,bun,vitest,node:test]
-// Times suites that it generates in each runner's dialect. Vitest needs Node 22 or newer.
-import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { install } from '../tests/packages/install.js';
 import { compare, describeProcesses, home, root, tester } from './measure.js';
 import { writeSuite } from './suites.js';
 
 const installed = (path) => join(home, 'node_modules', path);
-const packages = {
-	'@swc/core': '1.16.31',
-	'@swc/jest': '0.2.39',
-	bun: '1.5.0',
-	express: '5.1.0',
-	jest: '30.5.2',
-	lodash: '4.17.21',
-	node24: `npm:node-${process.platform}-${process.arch}@24`,
-	rxjs: '7.8.2',
-	vitest: '5.1.2',
-	zod: '4.1.12',
-};
+const modules = await install(['bun@1.5.0', 'express@5.1.0', 'jest@30.5.2', 'rxjs@7.8.2', 'vitest@5.1.2']);
+// Bun's install script would only move this file.
+const bun = `@oven/bun-${process.platform}-${process.arch.replace('arm64', 'aarch64')}/bin/bun`;
 const swc = JSON.stringify({ transform: { '\\.ts$': ['@swc/jest', { module: { type: 'commonjs' } }] } });
 const peers = {
 	process: ['tester', tester('--isolate', 'process')],
 	jest: ['jest', [process.execPath, installed('jest/bin/jest.js'), '-w', '2', '--config', swc]],
-	bun: ['bun', [installed('.bin/bun'), 'test', '--parallel=2']],
+	bun: ['bun', [installed(bun), 'test', '--parallel=2']],
 	vitest: ['vitest', [process.execPath, installed('vitest/vitest.mjs'), 'run', '--maxWorkers=2']],
-	'node:test': ['node', [installed('node24/bin/node'), '--test', '--test-concurrency=2', 'tests/*.test.ts']],
+	'node:test': ['node', [process.execPath, '--test', '--test-concurrency=2', 'tests/*.test.ts']],
 };
 
 const { values, positionals } = parseArgs({
@@ -35,15 +23,6 @@ const { values, positionals } = parseArgs({
 	options: { rounds: { type: 'string', default: '5' }, peers: { type: 'string', default: 'process,jest,bun' } },
 });
 const rounds = Number(values.rounds);
-
-function install() {
-	const manifest = JSON.stringify({ dependencies: packages, allowScripts: { bun: true } });
-	const path = join(home, 'package.json');
-	if (existsSync(installed('jest')) && readFileSync(path, 'utf8') === manifest) return;
-	mkdirSync(home, { recursive: true });
-	writeFileSync(path, manifest);
-	execFileSync('npm', ['install', '--no-audit', '--no-fund'], { cwd: home, stdio: 'inherit' });
-}
 
 function project(kind, dialect, files) {
 	const directory = mkdtempSync(join(home, 'suite-'));
@@ -161,6 +140,9 @@ const unknown = [
 	...values.peers.split(',').filter((name) => name && !peers[name]),
 ];
 if (unknown.length) throw new Error(`There is no benchmark or peer named ${unknown.join(', ')}.`);
-install();
+// The suites are written below `home`, and find their packages there.
+mkdirSync(home, { recursive: true });
+rmSync(join(home, 'node_modules'), { recursive: true, force: true });
+symlinkSync(modules, join(home, 'node_modules'), 'junction');
 console.log(`Node ${process.version}, 2 jobs`);
 for (const name of names) benchmarks[name]();

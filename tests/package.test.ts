@@ -55,6 +55,8 @@ test.each([
 		'reporter.ts': "import type { Reporter } from 'plain-tester/runner';\nexport default (): Reporter => ({});",
 	});
 	rmSync(join(dir, 'node_modules'), { recursive: true });
+	// npm keeps the versions of a lock file where they fit, so a new release of a dependency cannot fail this.
+	cpSync(join(root, 'package-lock.json'), join(dir, 'package-lock.json'));
 	npm(dir, 'install', '--save-dev', '--prefer-offline', '--no-audit', '--no-fund', specifier());
 
 	Assert.match('OK (2 tests, %a%)', npm(dir, 'exec', '--no', '--', 'tester', '--colors', '0', 'tests'));
