@@ -2,7 +2,6 @@
 // This runs within a test's own calls, so it uses indexed loops and its own copies of the built-ins.
 import { isSame } from '../../base/aside.ts';
 import { restartIn } from '../../host/restart.ts';
-import { noteDefinition } from './glance.ts';
 import { noticeClass, settleClass } from './lazy-classes.ts';
 import { isHandledElsewhere } from './restore.ts';
 
@@ -97,14 +96,12 @@ function bare(descriptor: PropertyDescriptor, configurable: boolean): PropertyDe
 export function guardFixing(isShared: (value: unknown) => boolean): void {
 	replace(Object, {
 		defineProperty(object: object, key: PropertyKey, attributes: PropertyDescriptor): object {
-			noteDefinition(object);
 			if (!isShared(object)) return defineOrThrow(object, key, attributes);
 			defineLoosely(object, key, attributes, defineOrThrow);
 			return object;
 		},
 		defineProperties(object: object, all: Record<PropertyKey, PropertyDescriptor>): object {
 			noticeClass(object);
-			noteDefinition(object);
 			if (!isShared(object) || typeof all !== 'object' || !all) return defineProperties(object, all);
 			const keys = ownKeys(all);
 			for (let index = 0; index < keys.length; index++) {
@@ -126,7 +123,6 @@ export function guardFixing(isShared: (value: unknown) => boolean): void {
 	});
 	replace(Reflect, {
 		defineProperty: (object: object, key: PropertyKey, attributes: PropertyDescriptor): boolean => {
-			noteDefinition(object);
 			return isShared(object) ? defineLoosely(object, key, attributes) : defineProperty(object, key, attributes);
 		},
 		deleteProperty: (object: object, key: PropertyKey): boolean => !find(object, key) && deleteProperty(object, key),

@@ -6,7 +6,6 @@ import { wrapAccessor } from './accessors.ts';
 import { intercepted, reach } from './activity.ts';
 import { findChanges } from './changes.ts';
 import { restoreCollections, watchCollection } from './collections.ts';
-import { areQuietUnchanged, markIfQuiet } from './glance.ts';
 import {
 	isHandledElsewhere,
 	isInternal,
@@ -32,8 +31,6 @@ const { getPrototypeOf, isExtensible } = Reflect;
 const seen = new WeakMap<object, Tier>();
 /** Any file can reach these. */
 const global: Tier = { snapshots: [], bareFunctions: [] };
-/** The part of those that is left to check after a glance. */
-const unquiet: Tier = { snapshots: [], bareFunctions: global.bareFunctions };
 /** These take the getter of `process` or `Buffer`, or a CommonJS module. */
 const behindProcess: Tier = { snapshots: [], bareFunctions: [] };
 /** These take a core module or another lazy getter. */
@@ -167,22 +164,13 @@ export function endGlobals(behind: Record<string, object>): void {
 	const prototypes = [Array, Function, Map, RegExp, Set, String, WeakMap].map(({ prototype }) => prototype);
 	const holders: object[] = [Object, Array, Reflect, Object.getPrototypeOf([].values()), ...prototypes];
 	tools = holders.flatMap((holder) => byObject.get(holder) ?? []);
-	markQuiet(0);
 }
 
 /** Watches an object that a file can reach although it asks for no core module. */
 export function watchAlways(value: unknown, name: string): void {
-	const known = global.snapshots.length;
 	tier = global;
 	watch(value, name);
 	tier = onRequest;
-	markQuiet(known);
-}
-
-function markQuiet(from: number): void {
-	for (const snapshot of global.snapshots.slice(from)) {
-		if (!markIfQuiet(snapshot, (object) => byObject.get(object))) unquiet.snapshots.push(snapshot);
-	}
 }
 
 export function watchKept(value: unknown): void {
@@ -207,7 +195,7 @@ export function acceptKept(): void {
 /** Puts everything back, and returns the name of the first thing that cannot be. */
 export function restoreProperties(): string | undefined {
 	return (
-		restoreTier(areQuietUnchanged(reach.usedCoreModules) ? unquiet : global) ??
+		restoreTier(global) ??
 		(reach.usedProcess ? restoreTier(behindProcess) : undefined) ??
 		(reach.usedCoreModules ? restoreTier(onRequest) : undefined) ??
 		(reach.usedKept ? (restoreTier(kept) ?? restoreCollections()) : undefined) ??

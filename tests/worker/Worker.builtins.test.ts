@@ -1,5 +1,5 @@
 /**
- * The audit only glances at the built-ins after a quiet file. Each way to change one must still be noticed by itself.
+ * The audit notices each way to change a built-in, even after a file that asks for no core module.
  */
 import { Assert, test } from 'plain-tester';
 import { createProject, script } from '../support/project.ts';
