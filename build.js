@@ -1,7 +1,7 @@
 // Bundles each entry point as CommonJS, which starts faster than ESM and can load its heavy parts synchronously.
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
 /** Those on the path of every start. Each becomes a stub, which loads the bundle through src/base/boot.ts. */
@@ -61,12 +61,12 @@ const coreOnce = {
 	},
 };
 
-// Text is decoded while a test's fakes of `fs` may keep a package from loading, so the decoder is part of our bundles.
-const decoderInside = {
-	name: 'decoder-inside',
+// Text is decoded and stacks are mapped while a test's fakes of `fs` may keep a package from loading.
+const alwaysAtHand = {
+	name: 'always-at-hand',
 	setup: (bundler) =>
-		bundler.onResolve({ filter: /^@exodus\/bytes\// }, ({ path }) => ({
-			path: createRequire(import.meta.url).resolve(path),
+		bundler.onResolve({ filter: /^@(exodus|jridgewell)\// }, ({ path }) => ({
+			path: fileURLToPath(import.meta.resolve(path)),
 			sideEffects: false,
 		})),
 };
@@ -80,7 +80,7 @@ async function bundle(contents) {
 		format: 'cjs',
 		// These globals are getters, which a worker's audit makes slow, and which a test may replace.
 		banner: { js: "'use strict'; const { process, Buffer } = globalThis;" },
-		plugins: [shareSafe, coreOnce, decoderInside],
+		plugins: [shareSafe, coreOnce, alwaysAtHand],
 		metafile: true,
 		define: {
 			'import.meta.filename': '__filename',

@@ -1,5 +1,9 @@
+import { decodedMappings, TraceMap, traceSegment } from '@jridgewell/trace-mapping';
 import type { LoaderState } from '../registry/loader-state.ts';
-import { mapPosition } from '../registry/positions.ts';
+import type { Compiled } from '../types.ts';
+
+const { parse } = JSON;
+const tracers = new WeakMap<Compiled, TraceMap[]>();
 
 /**
  * Makes `error.stack` point at the source as it was written. Unlike `--enable-source-maps`, it reads a map
@@ -23,4 +27,34 @@ export function mapStacks(state: () => LoaderState): void {
 		});
 		return lines.join('\n');
 	};
+}
+
+/** Follows a position back through each step of the compiler. Lines and columns count from 1. */
+function mapPosition(
+	compiled: Compiled | undefined,
+	line: number,
+	column: number,
+): { line: number; column: number } | undefined {
+	if (!compiled) return undefined;
+	if (!tracers.has(compiled)) {
+		const maps = compiled.stepMaps ?? (compiled.map ? [parse(compiled.map)] : []);
+		tracers.set(
+			compiled,
+			maps.map(({ mappings }) => new TraceMap({ version: 3, sources: [], names: [], mappings })).reverse(),
+		);
+	}
+	let [row, place] = [line - 1, column - 1];
+	for (const map of tracers.get(compiled) ?? []) {
+		const exact = traceSegment(map, row, place);
+		// Code that the compiler has added counts as part of what stands before it.
+		const before = (): readonly number[] | undefined =>
+			decodedMappings(map)
+				.slice(0, row + 1)
+				.flatMap((segments, at) => segments.filter((each) => each.length > 1 && (at < row || each[0] <= place)))
+				.at(-1);
+		const segment: readonly number[] | undefined = exact && exact.length > 1 ? exact : before();
+		if (!segment) return undefined;
+		[row, place] = [segment[2] ?? 0, segment[3] ?? 0];
+	}
+	return { line: row + 1, column: place + 1 };
 }
