@@ -145,33 +145,11 @@ const nativeInPlace = {
 		}),
 };
 
-// No worker starts before tinypool has loaded, and it needs only these bits of three core modules that are slow to load.
-const leanModules = {
-	assert: `const real = () => process.getBuiltinModule('node:assert');
-		export default Object.assign((value) => value || real()(value), {
-			strictEqual: (one, other) => one === other || real().strictEqual(one, other),
-			notStrictEqual: (one, other) => one !== other || real().notStrictEqual(one, other),
-		});`,
-	perf_hooks: 'export const performance = { now: () => process.uptime() * 1000 };',
-	worker_threads: `const real = () => process.getBuiltinModule('node:worker_threads');
-		export const { MessageChannel, MessagePort } = globalThis;
-		export const receiveMessageOnPort = (port) => real().receiveMessageOnPort(port);
-		export function Worker(...values) { return new (real().Worker)(...values); }`,
-};
-const leanCore = {
-	name: 'lean-core',
-	setup(bundler) {
-		const filter = new RegExp(`^node:(${Object.keys(leanModules).join('|')})$`);
-		bundler.onResolve({ filter }, ({ path }) => ({ path: path.slice('node:'.length), namespace: 'lean' }));
-		bundler.onLoad({ filter: /./, namespace: 'lean' }, ({ path }) => ({ contents: leanModules[path] }));
-	},
-};
-
 /** Every run waits for tinypool and fast-glob, which load several times faster as single CommonJS files. */
 async function dependencyFiles() {
 	const url = "const url = require('node:url').pathToFileURL(__filename).href;";
 	const [pool, entry, glob, tools, vitest] = await Promise.all([
-		bundleDependency("export { Tinypool } from 'tinypool';", url, [leanCore]),
+		bundleDependency("export { Tinypool } from 'tinypool';", url),
 		bundleDependency("import './node_modules/tinypool/dist/entry/process.js';"),
 		// By the next turn the first search has run, and its functions have been compiled.
 		bundleDependency("module.exports = require('fast-glob'); setImmediate(keepCompiledCode);"),
@@ -190,7 +168,7 @@ async function dependencyFiles() {
 	];
 }
 
-async function bundleDependency(contents, preface = '', plugins = []) {
+async function bundleDependency(contents, preface = '') {
 	const built = await build({
 		...options,
 		stdin: { contents, resolveDir: import.meta.dirname },
@@ -200,7 +178,7 @@ async function bundleDependency(contents, preface = '', plugins = []) {
 		banner: { js: `'use strict';${preface}` },
 		define: { 'import.meta.url': 'url' },
 		supported: { 'dynamic-import': false },
-		plugins: [nativeInPlace, ...plugins],
+		plugins: [nativeInPlace],
 	});
 	return withLicences(built);
 }
