@@ -31,7 +31,7 @@ const sides = {
 	child: under('src', 'host', 'worker'),
 	runner: [
 		'reporters',
-		'src/runner/shared',
+		...under('src/runner', 'shared', 'records.ts'),
 		...inDialects('config'),
 		...under('src/runner', 'options', 'tap', 'report', 'select', 'plan', 'spawn', 'coverage', 'run'),
 		...under('src/runner', 'watch', 'cli'),

@@ -10,8 +10,8 @@ import { merge } from '../runner/cli/merge.ts';
 import { cacheDirectory, type Options, resolveOptions } from '../runner/options/resolve.ts';
 import { planJobs } from '../runner/plan/plan.ts';
 import { findRuntime } from '../runner/plan/requirements.ts';
+import { Records } from '../runner/records.ts';
 import { Session } from '../runner/run/session.ts';
-import { readHistory } from '../runner/select/history.ts';
 import { finishOptions, type Selection, selectFiles } from '../runner/select/selection.ts';
 import { UsageError } from '../runner/shared/usage-error.ts';
 
@@ -66,7 +66,7 @@ async function supervise(): Promise<number> {
 }
 
 async function select(options: Options): Promise<Selection> {
-	const selection = await selectFiles(options, readHistory(cacheDirectory(options)));
+	const selection = await selectFiles(options, new Records(cacheDirectory(options)));
 	if (selection.whyEmpty) process.stderr.write(`${selection.whyEmpty}\n`);
 	return selection;
 }

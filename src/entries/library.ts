@@ -4,7 +4,7 @@ export * from '../assert/public.ts';
 export * from '../harness/api/public.ts';
 export { Dumper } from '../helpers/dumper.ts';
 export { FileMock } from '../helpers/file-mock.ts';
-export { Helpers } from '../helpers/purge.ts';
+export { Helpers } from '../helpers/helpers.ts';
 export * from '../helpers/web/public.ts';
 export * from '../mock/public.ts';
 export type {

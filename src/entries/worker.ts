@@ -3,7 +3,7 @@ import { closeSync, readFileSync } from 'node:fs';
 import { processInternals } from '../base/process-internals.ts';
 import { openJournal, takeLaunch } from '../host/channel.ts';
 import { batchTime, type Launch, type Task, type Tasks, taskDescriptor } from '../protocol/launch.ts';
-import { reach } from '../worker/audit/activity.ts';
+import { footprint } from '../worker/audit/activity.ts';
 import { guardOnly, takeBaseline } from '../worker/audit/audit.ts';
 import { hidePool } from '../worker/disguise.ts';
 import { forgetChecks } from '../worker/modules/sources.ts';
@@ -61,7 +61,7 @@ export async function runFiles({ tasks, diskVersion }: Tasks): Promise<number> {
 	const reason = await unfitness;
 	if (reason !== undefined) giveUp(reason);
 	connectPool(false);
-	reach.inLibrary = false;
+	footprint.inLibrary = false;
 	const deadline = uptime() + batchTime / 1000;
 	let count = 0;
 	if (diskVersion !== checks.diskVersion || uptime() > checks.deadline) {
@@ -71,7 +71,7 @@ export async function runFiles({ tasks, diskVersion }: Tasks): Promise<number> {
 	do await runFile(tasks[count++] as Task);
 	while (count < tasks.length && uptime() < deadline);
 	// The pool looks at stdout after each task.
-	reach.inLibrary = true;
+	footprint.inLibrary = true;
 	connectPool(true);
 	return count;
 }

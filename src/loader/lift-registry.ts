@@ -24,7 +24,7 @@ export interface PrivateMember {
 	replacements: Map<object, unknown>;
 }
 
-export interface Registry {
+export interface LiftRegistry {
 	modules: LiftedModule[];
 	/** Instance members by prototype, static members by class. */
 	members: WeakMap<object, Map<string, PrivateMember>>;
@@ -34,6 +34,6 @@ export interface Registry {
 
 export const registryName = 'plain-tester.lifted';
 
-export function currentRegistry(): Registry | undefined {
-	return (globalThis as Record<symbol, Registry | undefined>)[Symbol.for(registryName)];
+export function currentRegistry(): LiftRegistry | undefined {
+	return (globalThis as Record<symbol, LiftRegistry | undefined>)[Symbol.for(registryName)];
 }

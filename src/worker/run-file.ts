@@ -16,14 +16,14 @@ import { internals } from '../loader/node/commonjs.ts';
 import { mapStacks } from '../loader/node/stack-mapping.ts';
 import { endOfOutput, type JobSettings, type Task } from '../protocol/launch.ts';
 import { type Host, hostKey } from '../protocol/messages.ts';
-import { reach, reasonToRetire } from './audit/activity.ts';
+import { footprint, reasonToRetire } from './audit/activity.ts';
 import { audit } from './audit/audit.ts';
 import { verifyFixed } from './audit/fixed.ts';
 import { forgetHandles } from './audit/handles.ts';
 import { withoutChanges } from './audit/pristine.ts';
 import { isWatching } from './audit/properties.ts';
 import { noteWarning } from './audit/warnings.ts';
-import { Life, watchForDrain, windDown } from './ending.ts';
+import { Life, watchForDrain, windDown } from './life.ts';
 import { formatOf, Graph } from './modules/graph.ts';
 import { forgetTaken, keep } from './modules/kept-packages.ts';
 import { forgetLibrary, keepBundles, takeDialects } from './modules/library.ts';
@@ -75,7 +75,7 @@ export async function runFile({ job, env, execArgv }: Task): Promise<void> {
 	emptyRequireCache();
 	useCacheDirectory(job.cache);
 	Object.assign(process.env, env);
-	if (env) reach.usedProcess = true;
+	if (env) footprint.usedProcess = true;
 	process.argv = [process.execPath, job.file];
 	process.execArgv = execArgv;
 	// Under a dialect, no test is the main module.
@@ -101,10 +101,10 @@ export async function runFile({ job, env, execArgv }: Task): Promise<void> {
 	const ending = await life.ended;
 	const { code } = ending;
 	if (isWatching) await windDown(ending);
-	const { mayWrite } = reach;
+	const { mayWrite } = footprint;
 	if (mayWrite) forgetChecks();
 	// Marks wake the runner, so a file that cannot have printed anything goes without.
-	const marked = !isWatching || reach.usedCoreModules || bytesPrinted() !== printedBefore;
+	const marked = !isWatching || footprint.usedCoreModules || bytesPrinted() !== printedBefore;
 	const dirt = reasonToRetire() ?? (await closeLastWindow()) ?? (await audit()) ?? (marked ? endOutput() : undefined);
 	if (dirt) retireWith(dirt, code);
 	dropSource(job.file);

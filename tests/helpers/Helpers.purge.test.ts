@@ -3,7 +3,7 @@ import { existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { join, posix, win32 } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Assert, Helpers, test } from 'plain-tester';
-import { findObjection } from '../../src/helpers/purge.ts';
+import { findObjection } from '../../src/helpers/helpers.ts';
 import { createProject, script } from '../support/project.ts';
 
 test('empties or creates a directory, and follows no link', () => {

@@ -57,7 +57,7 @@ test('each file sees what a process of its own would show', async () => {
 	const project = createProject({ ...modules, ...Object.fromEntries(sources) });
 	const run = async (isolate) => {
 		// It would change the order.
-		rmSync(join(project.dir, 'node_modules/.cache/plain-tester/history.json'), { force: true });
+		rmSync(join(project.dir, 'node_modules/.cache/plain-tester/records.json'), { force: true });
 		const { code, stdout } = await project.tester(['-j', '1', '-o', 'json', '--isolate', isolate]);
 		Assert.same(0, code, stdout);
 		return JSON.parse(stdout).results.map(({ file, output, retired }) => [file, output, retired]);

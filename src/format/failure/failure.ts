@@ -8,7 +8,7 @@ import { anatomyOf, className, isError, isObject, readProperty } from '../values
 import { closeInspector } from '../values/inspector.ts';
 import { printLines } from '../values/print.ts';
 import { preview, shapeOf } from '../values/shape.ts';
-import { Sources } from './source.ts';
+import { SourceReader } from './source-reader.ts';
 import { type Frame, pathFromStart, pathOf, userFrames } from './stack.ts';
 import { saveWholeValues } from './whole-values.ts';
 
@@ -34,7 +34,7 @@ export function describeFailure(thrown: unknown): Failure {
 }
 
 class Report {
-	readonly #sources = new Sources();
+	readonly #sources = new SourceReader();
 	readonly #seen = new Set<unknown>();
 	readonly #framed = new Set<string>();
 

@@ -10,7 +10,7 @@ import { asOwnWork } from '../../base/own-work.ts';
 import { findPackage, splitSpecifier } from '../../lookup/packages.ts';
 import { findSource, findSourceOfBuilt, firstOf } from './find-source.ts';
 import { findInPackageMap } from './package-maps.ts';
-import { type Project, projectOf } from './tsconfig.ts';
+import { projectOf, type TsProject } from './tsconfig.ts';
 
 /** JavaScript resolves exactly as under plain `node`, unless its project says `allowJs`. */
 export function usesTypeScriptRules(importer: string): boolean {
@@ -53,7 +53,7 @@ export function isPath(specifier: string): boolean {
 }
 
 /** `tsc` drops an import that only takes types and `const enum`s from a declaration file, which here must load. */
-function findDeclaration(path: string, { options }: Project): string | undefined {
+function findDeclaration(path: string, { options }: TsProject): string | undefined {
 	if (options.isolatedModules || options.verbatimModuleSyntax) return undefined;
 	const found = realFile(`${path.replace(/\.js$/, '')}.d.ts`) ?? realFile(join(path, 'index.d.ts'));
 	// One that declares values stands for code that is missing.
@@ -62,14 +62,14 @@ function findDeclaration(path: string, { options }: Project): string | undefined
 }
 
 /** The directories of `rootDirs` count as one. */
-function inOtherRoots(path: string, { options, directory }: Project): string[] {
+function inOtherRoots(path: string, { options, directory }: TsProject): string[] {
 	const roots = (options.rootDirs ?? []).map((root) => resolve(directory, root) + sep);
 	const [own] = roots.filter((root) => path.startsWith(root)).sort((one, other) => other.length - one.length);
 	return own ? roots.map((root) => root + path.slice(own.length)) : [];
 }
 
 /** `path` is a place where `paths` or `baseUrl` say that the specifier may be. */
-function findAliased(path: string, specifier: string, importer: string, { options }: Project): string | undefined {
+function findAliased(path: string, specifier: string, importer: string, { options }: TsProject): string | undefined {
 	const found = findSource(path, options.moduleSuffixes);
 	if (!found || isTypeScript(found)) return found;
 	// A pattern that fits every name may hit `prettier.js`, `firebase.json` or the package itself, minus its `exports`.

@@ -9,7 +9,7 @@ import { load } from '../../base/lazy.ts';
 import { asOwnWork } from '../../base/own-work.ts';
 import { parentInPackage } from '../../lookup/manifest.ts';
 
-export interface Project {
+export interface TsProject {
 	options: TsConfigJson.CompilerOptions;
 	/** What the paths in the options are relative to. */
 	directory: string;
@@ -17,16 +17,16 @@ export interface Project {
 	matchPaths(specifier: string): string[];
 }
 
-interface Config extends Project {
+interface Config extends TsProject {
 	includes(path: string): boolean;
 	references: Config[];
 }
 
-const noProject: Project = { options: {}, directory: '', matchPaths: () => [] };
+const noProject: TsProject = { options: {}, directory: '', matchPaths: () => [] };
 const configs = new Map<string, Config | undefined>();
 
 /** Takes the nearest tsconfig.json, or the one among its references that includes the file, or else has `paths`. */
-export function projectOf(path: string): Project {
+export function projectOf(path: string): TsProject {
 	const config = nearestConfig(dirname(path));
 	if (!config?.references.length || config.includes(path)) return config ?? noProject;
 	const withPaths = [config, ...config.references].find(({ options }) => options.paths);
@@ -45,7 +45,7 @@ export function placesOfSource(built: string): string[] {
 }
 
 /** Returns the options of one config, with those that it extends. */
-export function readCompilerOptions(path: string): Project['options'] {
+export function readCompilerOptions(path: string): TsProject['options'] {
 	return readConfig(path, false).options;
 }
 

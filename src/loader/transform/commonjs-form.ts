@@ -7,8 +7,8 @@ import type { CommonjsStyle, Step } from '../types.ts';
 import { boundNames, namesDeclaredBy } from './ast/scope.ts';
 import { closest, isAssigned, isFunction, keyOf, type NodeOf, type Place } from './ast/syntax.ts';
 import { type Helper, helperSource } from './commonjs-helpers.ts';
-import { type ModuleRequest, type ModuleRewrite, memberOf, nameOf } from './exports-form.ts';
 import { hoistForJest } from './hoist.ts';
+import { type ModuleRequest, type ModuleRewrite, memberOf, nameOf } from './module-rewrite.ts';
 
 const wrapperNames = ['exports', 'require', 'module', '__filename', '__dirname'];
 const { stringify } = JSON;

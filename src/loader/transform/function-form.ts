@@ -6,7 +6,7 @@ import type { Node } from 'oxc-parser';
 import type { FunctionForm } from '../types.ts';
 import { boundNames, meansTopLevel } from './ast/scope.ts';
 import { awaitsAtTopLevel, closest, isAssigned, isFunction, type NodeOf, Outline, parseModule } from './ast/syntax.ts';
-import { nameOf } from './exports-form.ts';
+import { nameOf } from './module-rewrite.ts';
 
 const metaName = 'import$meta';
 const prefix = '$$m';

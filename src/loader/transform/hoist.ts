@@ -2,7 +2,7 @@
 import type { Node } from 'oxc-parser';
 import { scopeOf } from './ast/scope.ts';
 import { dottedName, keyOf, type NodeOf, type Place, unwrap, withParentheses } from './ast/syntax.ts';
-import type { ModuleRewrite } from './exports-form.ts';
+import type { ModuleRewrite } from './module-rewrite.ts';
 
 /** Returns the calls of `vi.mock`, `vi.unmock` and `vi.hoisted`, each with its declaration if it has one. */
 export function hoistedByVitest({ code, outline }: ModuleRewrite): Node[] {

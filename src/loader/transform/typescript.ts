@@ -7,8 +7,8 @@ import { awaitsAtTopLevel } from './ast/syntax.ts';
 import { toCommonjsForm } from './commonjs-form.ts';
 import { withDeclaredEnums, withoutReverseStrings } from './enums.ts';
 import { runEsbuild } from './esbuild.ts';
-import { ModuleRewrite } from './exports-form.ts';
 import { spellOutTypes, withOwnMetadata } from './metadata.ts';
+import { ModuleRewrite } from './module-rewrite.ts';
 import { syntaxError } from './syntax-error.ts';
 import { tool } from './tools.ts';
 

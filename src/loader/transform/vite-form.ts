@@ -4,8 +4,8 @@ import type { Node } from 'oxc-parser';
 import type { Step } from '../types.ts';
 import { namesDeclaredBy } from './ast/scope.ts';
 import { keyOf, type NodeOf, unwrap } from './ast/syntax.ts';
-import { ModuleRewrite, memberOf } from './exports-form.ts';
 import { hoistedByVitest, importsAsPaths } from './hoist.ts';
+import { ModuleRewrite, memberOf } from './module-rewrite.ts';
 
 /** The body reaches its module through `__vite_ssr__`, and returns a promise. */
 export function toViteForm(code: string, path: string): Step {

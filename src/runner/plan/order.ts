@@ -1,4 +1,4 @@
-import type { History } from '../select/history.ts';
+import type { Records } from '../records.ts';
 import type { Job } from './job.ts';
 
 /** The milliseconds from which a file matters more to the length of the run than a restart does. */
@@ -6,13 +6,12 @@ const slow = 1000;
 
 /**
  * Last run's failures go first, for quick news, and then the slowest, so that no lane is left with one at the end.
- * The `costly` files, which cost their worker, go last and in the order given, when no other file needs that worker.
+ * Files that cost their worker go last, when no other file needs it. The one that has gone longest without a worker leads them.
  */
-export function orderJobs(jobs: readonly Job[], history: History, costly: readonly string[]): Job[] {
-	const turns = new Map(costly.map((path, index) => [path, index + 1]));
-	const failed = ({ path }: Job): number => Number(history[path]?.failed === true);
-	const duration = ({ path }: Job): number => Number(history[path]?.duration) || 0;
-	const turn = (job: Job): number => (duration(job) < slow && turns.get(job.path)) || 0;
+export function orderJobs(jobs: readonly Job[], records: Records): Job[] {
+	const failed = ({ path }: Job): number => Number(records.of(path)?.failed === true);
+	const duration = ({ path }: Job): number => Number(records.of(path)?.duration) || 0;
+	const turn = (job: Job): number => (duration(job) < slow && records.of(job.path)?.loss?.time) || 0;
 	// Quick files differ mostly by noise, and are better left in the order of their names.
 	const slowness = (job: Job): number => Math.floor(duration(job) / 100);
 	return jobs.toSorted(

@@ -4,7 +4,7 @@ import { basename, dirname, isAbsolute, join, parse, resolve } from 'node:path';
 import { isTypeScript } from '../../base/fs/files.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
 import { nearMiss } from '../../base/near-miss.ts';
-import { Sources } from '../../format/failure/source.ts';
+import { SourceReader } from '../../format/failure/source-reader.ts';
 import { pathOf } from '../../format/failure/stack.ts';
 import { inertLine } from '../../format/text/inert.ts';
 import type { Failure, Location } from '../../protocol/results.ts';
@@ -92,7 +92,7 @@ function explainMissing(failure: Failure, [, kind, wanted = '', from]: string[])
 function placed(failure: Failure, message: string, location: Location, hint = '', others: string[] = []): Failure {
 	const place = inertLine(`${displayPath(location.file)}:${location.line}:`);
 	const frames = [`at ${place}${location.column}`, ...others.filter((frame) => !frame.includes(place))];
-	const blocks = [message, hint, new Sources().codeFrame(location), frames.join('\n')];
+	const blocks = [message, hint, new SourceReader().codeFrame(location), frames.join('\n')];
 	return { ...failure, message, location, text: blocks.filter(Boolean).join('\n\n') };
 }
 

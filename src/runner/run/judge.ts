@@ -6,12 +6,12 @@ import { plural } from '../../format/text/escape.ts';
 import { inertLine } from '../../format/text/inert.ts';
 import { exitCodes, type Failure, failedScript, plainFailure, type TestResult } from '../../protocol/results.ts';
 import type { Job } from '../plan/job.ts';
-import { type Execution, stdoutLimit } from '../spawn/job-log.ts';
+import { type JobLog, stdoutLimit } from '../spawn/job-log.ts';
 import { timedOut } from '../spawn/watchdog.ts';
 import { readForeignTap } from '../tap/read-foreign.ts';
 import { type Crash, readCrash } from './crash.ts';
 
-export function judge(job: Job, execution: Execution): TestResult[] {
+export function judge(job: Job, execution: JobLog): TestResult[] {
 	const foreign = foreignResults(job, execution);
 	const results = [...ownResults(execution).filter((own) => !foreign.length || isTitledOrFailed(own)), ...foreign];
 	const death = describeDeath(execution);
@@ -41,7 +41,7 @@ export function judge(job: Job, execution: Execution): TestResult[] {
 }
 
 /** The clock is read only now and then, so a script may have overrun its time unnoticed. The harness times its tests itself. */
-function ownResults(execution: Execution): TestResult[] {
+function ownResults(execution: JobLog): TestResult[] {
 	const { results, heldLocks } = execution;
 	const { timeout } = execution.assignment;
 	if (!timeout || heldLocks.length || results.some(({ title }) => title)) return results;
@@ -53,7 +53,7 @@ function ownResults(execution: Execution): TestResult[] {
 }
 
 /** Fails the test that was running as the process died, and accounts for those that never got their turn. */
-function cutShort(death: string, { planned, results, running }: Execution): TestResult[] {
+function cutShort(death: string, { planned, results, running }: JobLog): TestResult[] {
 	const keyOf = ({ title, declaredIn }: (typeof planned)[number]): string => `${declaredIn} ${title}`;
 	const reported = new Map<string, number>();
 	for (const key of results.map(keyOf)) reported.set(key, (reported.get(key) ?? 0) + 1);
@@ -75,7 +75,7 @@ function cutShort(death: string, { planned, results, running }: Execution): Test
 }
 
 /** What a user of the library prints is only output, unless `node:test` prints it. */
-function foreignResults(job: Job, execution: Execution): TestResult[] {
+function foreignResults(job: Job, execution: JobLog): TestResult[] {
 	const usesNodeTest = job.expects === 'tests' || execution.usesNodeTest;
 	if (job.annotations.checksOutcome || (execution.usesLibrary && !usesNodeTest)) return [];
 	const results = readForeignTap(execution.stdout.text());
@@ -113,7 +113,7 @@ function checkOutput(stdout: string, annotation: string, readMask: () => string)
 	}
 }
 
-function describeDeath({ killedFor, ending, usesLibrary, verdict, output, running }: Execution): string | undefined {
+function describeDeath({ killedFor, ending, usesLibrary, verdict, output, running }: JobLog): string | undefined {
 	if (killedFor !== undefined) return killedFor;
 	const when = running ? 'while this test was running' : 'before the file had ended';
 	if (ending.signal) {
@@ -125,7 +125,7 @@ function describeDeath({ killedFor, ending, usesLibrary, verdict, output, runnin
 
 function describeSilence(
 	{ expects }: Job,
-	{ usesLibrary, assignment }: Execution,
+	{ usesLibrary, assignment }: JobLog,
 	results: TestResult[],
 ): string | undefined {
 	const { filter, lines } = assignment.settings;
@@ -136,15 +136,15 @@ function describeSilence(
 }
 
 /** Returns what the job printed, less a report of Node's that has become its failure. */
-export function outputOf(job: Job, execution: Execution): string {
+export function outputOf(job: Job, execution: JobLog): string {
 	return (job.annotations.exitCode === undefined ? crashOf(execution)?.output : undefined) ?? execution.output.text();
 }
 
-function crashOf({ ending, usesLibrary, output, killedFor }: Execution): Crash | undefined {
+function crashOf({ ending, usesLibrary, output, killedFor }: JobLog): Crash | undefined {
 	return ending.code === 1 && !usesLibrary && killedFor === undefined ? readCrash(output.text()) : undefined;
 }
 
-function describeExit(code: number, { output, usesLibrary }: Execution): string {
+function describeExit(code: number, { output, usesLibrary }: JobLog): string {
 	if (code === 13 && !usesLibrary) return 'Exited with code 13: a top-level await can never settle.';
 	const error = usesLibrary ? undefined : output.text().match(/^\w*Error\b.*/gm)?.[0];
 	return error

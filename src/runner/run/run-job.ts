@@ -7,7 +7,7 @@ import { type JobSettings, matchesFilter, selectsTitle } from '../../protocol/la
 import { failedScript, type TestResult } from '../../protocol/results.ts';
 import type { Options } from '../options/resolve.ts';
 import type { Job } from '../plan/job.ts';
-import type { Execution } from '../spawn/job-log.ts';
+import type { JobLog } from '../spawn/job-log.ts';
 import type { Pool } from '../spawn/pool.ts';
 import { withHint } from './hints.ts';
 import { judge, outputOf } from './judge.ts';
@@ -27,7 +27,7 @@ export interface FinishedJob {
 	result: JobResult;
 	/** The jobs for the methods that a `@testCase` file turned out to have. */
 	followUps: Job[];
-	execution?: Execution;
+	execution?: JobLog;
 }
 
 const isDebugged = expectsDebugger();
@@ -53,7 +53,7 @@ export async function runJob(job: Job, context: RunContext, announce: () => void
 		if (!announced) announce();
 		announced = true;
 	};
-	const finish = (tests: TestResult[], execution?: Execution): JobResult => ({
+	const finish = (tests: TestResult[], execution?: JobLog): JobResult => ({
 		...describeJob(job),
 		tests: tests.map((test) =>
 			hasFailed(test) ? { ...test, failures: test.failures.map((each) => withHint(each, job)) } : test,

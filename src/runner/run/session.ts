@@ -14,7 +14,6 @@ import { findRuntime } from '../plan/requirements.ts';
 import { loadReporters } from '../report/fan-out.ts';
 import { describeRestarts, summarize } from '../report/summary.ts';
 import { splitLine } from '../select/discovery.ts';
-import { readHistory, saveHistory } from '../select/history.ts';
 import { filtersOf, finishOptions, type Selection, selectFiles } from '../select/selection.ts';
 import { likelyConditions, rememberConditions } from '../spawn/conditions.ts';
 import { Pool } from '../spawn/pool.ts';
@@ -82,15 +81,14 @@ export class Session {
 		const { options, cache } = this;
 		const start = this.#opened ?? now();
 		this.#opened = undefined;
-		const history = readHistory(cache);
-		const { files, shard } = selection ?? (await selectFiles(options, history));
+		const { files, shard } = selection ?? (await selectFiles(options, this.pool.records));
 		const open = await loadReporters({ ...options, showOutput: options.showOutput ?? isOneNamedFile(options, files) });
 		const projects = [...new Set(files.map(({ project }) => project))];
 		const errors = await this.setUps.run(options.setup, projects);
 		const pool = this.#renewPool();
 		const planned = errors.length ? [] : await planJobs(files, options);
 		const { shuffle } = options;
-		const jobs = shuffle === undefined ? orderJobs(planned, history, pool.losses.files) : shuffleJobs(planned, shuffle);
+		const jobs = shuffle === undefined ? orderJobs(planned, pool.records) : shuffleJobs(planned, shuffle);
 
 		// Opening empties the files, so no usage error may come after it.
 		const reporting = await open();
@@ -109,8 +107,8 @@ export class Session {
 
 		const narrowed = filtersOf(options).length > 0 || stopped !== undefined;
 		const byLine = new Set(files.filter(({ lines }) => lines).map(({ path }) => path));
-		saveHistory(cache, results, (path) => narrowed || byLine.has(path));
-		pool.losses.save();
+		pool.records.noteResults(results, (path) => narrowed || byLine.has(path));
+		pool.records.save();
 		rememberConditions(cache, jobs[0]?.dialect?.nodeConditions);
 
 		const noneSelected = jobs.length > 0 && !stopped && !shard && results.every(({ tests }) => !tests.length);

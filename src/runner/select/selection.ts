@@ -1,9 +1,9 @@
 // Narrows the discovered files by `--shard`, `--failed` and `--changed`.
 import type { RunInfo } from '../../../reporters/types.ts';
 import { type Options, withDialectOptions } from '../options/resolve.ts';
+import type { Records } from '../records.ts';
 import { findTests, namesOnlyPlainTests, type TestFile } from './claims.ts';
 import { readDurations } from './durations.ts';
-import type { History } from './history.ts';
 import { parseShard, takeShard } from './shard.ts';
 
 export interface Selection {
@@ -20,7 +20,7 @@ export async function finishOptions(options: Options): Promise<Options> {
 }
 
 /** The suite must not be empty, but what is left of it may be. */
-export async function selectFiles(options: Options, history: History): Promise<Selection> {
+export async function selectFiles(options: Options, records?: Records): Promise<Selection> {
 	const wanted = options.shard === undefined ? undefined : parseShard(options.shard, process.env);
 	let files = await findTests(options);
 	let all = files;
@@ -36,8 +36,8 @@ export async function selectFiles(options: Options, history: History): Promise<S
 		shard = { ...wanted, suite: taken.suite };
 	}
 	// With no record of any of these files, nothing says that they passed.
-	if (options.failed && files.some(({ path }) => history[path])) {
-		files = files.filter(({ path }) => history[path]?.failed);
+	if (options.failed && files.some(({ path }) => records?.of(path)?.failed !== undefined)) {
+		files = files.filter(({ path }) => records?.of(path)?.failed);
 		if (!files.length) whyEmpty = 'No test file failed when it last ran.';
 	}
 	if (options.changed !== undefined) {

@@ -1,11 +1,11 @@
 // Sorts what one process reports and prints into the jobs that it runs in a row.
 import type { Message } from '../../protocol/messages.ts';
-import type { ProcessListener } from './child.ts';
-import type { Ending, Execution } from './job-log.ts';
+import type { Ending, JobLog } from './job-log.ts';
+import type { ProcessListener } from './test-process.ts';
 
 /** Messages, stdout and stderr each arrive at their own pace, so each has its own position among the jobs. */
-export class Batch implements ProcessListener {
-	readonly #executions: Execution[];
+export class BatchReader implements ProcessListener {
+	readonly #logs: JobLog[];
 	readonly #readMessages: () => Message[];
 	readonly #positions = { messages: 0, stdout: 0, stderr: 0 };
 	/** The positions of jobs that left no mark in the output. */
@@ -20,14 +20,14 @@ export class Batch implements ProcessListener {
 		this.#resolve = resolve;
 	});
 
-	constructor(executions: Execution[], readMessages: () => Message[]) {
-		this.#executions = executions;
+	constructor(logs: JobLog[], readMessages: () => Message[]) {
+		this.#logs = logs;
 		this.#readMessages = readMessages;
 	}
 
 	/** The job that is running, or else is next. */
-	get current(): Execution | undefined {
-		return this.#executions[this.#positions.messages];
+	get current(): JobLog | undefined {
+		return this.#logs[this.#positions.messages];
 	}
 
 	poll(): void {
@@ -35,7 +35,7 @@ export class Batch implements ProcessListener {
 			this.current?.receive(message);
 			if (message.type !== 'end') continue;
 			if (!message.marked) this.#silent.add(this.#positions.messages);
-			this.#executions[++this.#positions.messages]?.takeTurn();
+			this.#logs[++this.#positions.messages]?.takeTurn();
 		}
 		for (const stream of ['stdout', 'stderr'] as const) {
 			while (this.#silent.has(this.#positions[stream])) this.#positions[stream]++;
@@ -57,9 +57,9 @@ export class Batch implements ProcessListener {
 
 	printed(stream: 'stdout' | 'stderr', bytes: Buffer): void {
 		this.poll();
-		const execution = this.#executions[this.#positions[stream]];
-		execution?.output.add(bytes);
-		if (stream === 'stdout') execution?.stdout.add(bytes);
+		const log = this.#logs[this.#positions[stream]];
+		log?.output.add(bytes);
+		if (stream === 'stdout') log?.stdout.add(bytes);
 	}
 
 	marked(stream: 'stdout' | 'stderr'): void {
@@ -80,6 +80,6 @@ export class Batch implements ProcessListener {
 	}
 
 	#settleUpTo(count: number): void {
-		while (this.#settled < count) this.#executions[this.#settled++]?.settle();
+		while (this.#settled < count) this.#logs[this.#settled++]?.settle();
 	}
 }

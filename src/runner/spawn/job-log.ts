@@ -29,7 +29,7 @@ export interface Assignment {
 	onStart(): void;
 }
 
-export class Execution {
+export class JobLog {
 	readonly assignment: Assignment;
 	readonly results: TestResult[] = [];
 	readonly notices: string[] = [];
@@ -60,11 +60,11 @@ export class Execution {
 	mayWrite = true;
 	/** Milliseconds. */
 	duration: number | undefined;
-	readonly #onSettled: (execution: Execution) => void;
+	readonly #onSettled: (log: JobLog) => void;
 	#startedAt = now();
 	#deadline: number | undefined;
 
-	constructor(assignment: Assignment, onSettled: (execution: Execution) => void) {
+	constructor(assignment: Assignment, onSettled: (log: JobLog) => void) {
 		this.assignment = assignment;
 		this.limit = assignment.timeout;
 		this.#onSettled = onSettled;

@@ -6,12 +6,12 @@ import { pathToFileURL } from 'node:url';
 import { isTypeScript } from '../../base/fs/files.ts';
 import { bundlePath } from '../../base/lazy.ts';
 import { type JobSettings, type Launch, launchVariable, type Task, taskDescriptor } from '../../protocol/launch.ts';
-import { Batch } from './batch-reader.ts';
-import { isRunning, TestProcess } from './child.ts';
-import type { Execution } from './job-log.ts';
+import { BatchReader } from './batch-reader.ts';
+import type { JobLog } from './job-log.ts';
 import { Journal } from './journal.ts';
 import { killTree, type Reaper } from './reaper.ts';
-import { WorkerPool } from './worker-process.ts';
+import { isRunning, TestProcess } from './test-process.ts';
+import { WorkerProcess } from './worker-process.ts';
 
 /** Since Node 23, `node:test` prints TAP only when asked. */
 const tapFlag = '--test-reporter=tap';
@@ -35,12 +35,12 @@ const reusedWorkerFlags = limitsYoungHeap ? [...workerFlags, '--max-semi-space-s
 const withoutHelpers = ['--single-threaded-gc', '--no-concurrent-sparkplug', '--no-concurrent-recompilation'];
 
 export class Lane {
-	batch: Batch | undefined;
+	batch: BatchReader | undefined;
 	readonly #env: NodeJS.ProcessEnv;
 	readonly #journal: Journal;
 	readonly #reaper: Reaper;
 	readonly #flags: string[];
-	#pool: WorkerPool | undefined;
+	#pool: WorkerProcess | undefined;
 	#conditions: readonly string[] = [];
 	#running: TestProcess | undefined;
 	/** A lone worker that has no job yet. */
@@ -66,18 +66,18 @@ export class Lane {
 	}
 
 	/** Starts a worker with these conditions, unless one is running. */
-	warm(conditions: readonly string[] = []): WorkerPool {
+	warm(conditions: readonly string[] = []): WorkerProcess {
 		this.#useConditions(conditions);
 		const flags = [...this.#flags, ...conditionFlags(conditions)];
-		this.#pool ??= new WorkerPool(this.#envWith({}), flags, (child) => this.#reaper.adopt(child));
+		this.#pool ??= new WorkerProcess(this.#envWith({}), flags, (child) => this.#reaper.adopt(child));
 		return this.#pool;
 	}
 
 	/** A worker stops early once the jobs prove slow, or when it dies. */
-	runInWorker(executions: Execution[], diskVersion: number): Promise<void> {
-		const batch = new Batch(executions, () => this.#journal.read());
-		const worker = this.warm(executions[0]?.assignment.settings.dialect?.nodeConditions).run(
-			{ tasks: executions.map(taskOf), diskVersion },
+	runInWorker(logs: JobLog[], diskVersion: number): Promise<void> {
+		const batch = new BatchReader(logs, () => this.#journal.read());
+		const worker = this.warm(logs[0]?.assignment.settings.dialect?.nodeConditions).run(
+			{ tasks: logs.map(taskOf), diskVersion },
 			(total) => batch.replied(total),
 			(error) => this.batch === batch && this.kill(`The worker failed: ${error.stack}`),
 		);
@@ -85,11 +85,11 @@ export class Lane {
 	}
 
 	/** A worker that will get no other job starts sooner without the pool and the audit. */
-	runInLoneWorker(execution: Execution): Promise<void> {
-		const child = this.warmLone(execution.assignment.settings.dialect?.nodeConditions);
+	runInLoneWorker(log: JobLog): Promise<void> {
+		const child = this.warmLone(log.assignment.settings.dialect?.nodeConditions);
 		this.#spare = undefined;
-		(child.stdio?.[taskDescriptor] as Duplex | undefined)?.end(JSON.stringify(taskOf(execution)));
-		return this.#runOnce(execution, new TestProcess(child));
+		(child.stdio?.[taskDescriptor] as Duplex | undefined)?.end(JSON.stringify(taskOf(log)));
+		return this.#runOnce(log, new TestProcess(child));
 	}
 
 	/** Starts a lone worker with these conditions, unless one is waiting. */
@@ -102,8 +102,8 @@ export class Lane {
 		return this.#spare;
 	}
 
-	runInProcess(execution: Execution): Promise<void> {
-		const { settings, env, nodeOptions } = execution.assignment;
+	runInProcess(log: JobLog): Promise<void> {
+		const { settings, env, nodeOptions } = log.assignment;
 		const script = settings.dialect ? bundlePath('dialect-script') : settings.file;
 		const parameters = [...flagsFor(settings), ...nodeOptions, script];
 		const child = this.#spawn(parameters, { ...this.#envWith({ job: settings }), ...env });
@@ -112,7 +112,7 @@ export class Lane {
 		if (nodeOptions.some((flag) => flag.startsWith('--inspect'))) {
 			for (const stream of [child.stdout, child.stderr]) stream?.on('data', (bytes) => process.stderr.write(bytes));
 		}
-		return this.#runOnce(execution, own);
+		return this.#runOnce(log, own);
 	}
 
 	kill(reason: string): void {
@@ -148,11 +148,11 @@ export class Lane {
 		return child;
 	}
 
-	#runOnce(execution: Execution, own: TestProcess): Promise<void> {
-		return this.#follow(own, new Batch([execution], () => this.#journal.read()));
+	#runOnce(log: JobLog, own: TestProcess): Promise<void> {
+		return this.#follow(own, new BatchReader([log], () => this.#journal.read()));
 	}
 
-	async #follow(running: TestProcess, batch: Batch): Promise<void> {
+	async #follow(running: TestProcess, batch: BatchReader): Promise<void> {
 		this.batch = running.listener = batch;
 		this.#running = running;
 		await batch.done;
@@ -161,7 +161,7 @@ export class Lane {
 	}
 }
 
-function taskOf({ assignment: { settings, env } }: Execution): Task {
+function taskOf({ assignment: { settings, env } }: JobLog): Task {
 	return { job: settings, env, execArgv: flagsFor(settings) };
 }
 

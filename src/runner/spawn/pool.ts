@@ -1,10 +1,12 @@
 // The queue of jobs, and the lanes that work it off. In watch mode they outlive a round.
+
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { hasSoundSyncHooks } from '../../loader/node/sync-hooks.ts';
+import { Records } from '../records.ts';
 import { availableCpus } from '../shared/cpus.ts';
-import { type Assignment, Execution } from './job-log.ts';
+import { type Assignment, JobLog } from './job-log.ts';
 import { Lane } from './lane.ts';
 import { Losses } from './losses.ts';
 import { Reaper } from './reaper.ts';
@@ -16,7 +18,7 @@ interface Ticket {
 	workerTries: number;
 	retired?: string;
 	notice?: string;
-	resolve(execution: Execution | undefined): void;
+	resolve(log: JobLog | undefined): void;
 }
 
 const pollInterval = 50;
@@ -25,7 +27,8 @@ const largestBatch = 32;
 
 export class Pool {
 	readonly size: number;
-	readonly losses: Losses;
+	readonly records: Records;
+	readonly #losses: Losses;
 	readonly #scratch: string;
 	readonly #reaper: Reaper;
 	readonly #lanes: Lane[] = [];
@@ -43,7 +46,8 @@ export class Pool {
 	/** `keepsWorkers` says that more jobs may come after the queue has run empty. */
 	constructor(size: number, cache: string, node: string | undefined, keepsWorkers: boolean) {
 		this.size = size;
-		this.losses = new Losses(cache);
+		this.records = new Records(cache);
+		this.#losses = new Losses(this.records);
 		this.#keepsWorkers = keepsWorkers;
 		this.#isCrowded = size >= availableCpus();
 		this.#scratch = makeScratch([tmpdir(), cache]);
@@ -61,7 +65,7 @@ export class Pool {
 	}
 
 	/** Queues a job, an urgent one first. Resolves with nothing if it is cancelled before it has run. */
-	run(assignment: Assignment, urgent: boolean): Promise<Execution | undefined> {
+	run(assignment: Assignment, urgent: boolean): Promise<JobLog | undefined> {
 		// A retry belongs to a job from before the stop.
 		if (!urgent) this.#stopped = false;
 		// An edit or a set-up may be why the job has come.
@@ -117,18 +121,18 @@ export class Pool {
 		for (let wanted = 1; this.#queue.length; ) {
 			const tickets = this.#take(lane, Math.min(wanted, this.#queue.length / (1.5 * this.size)));
 			const open = new Set(tickets);
-			const executions = tickets.map(
-				(ticket) => new Execution(ticket.assignment, (ended) => this.#finish(ticket, ended) && open.delete(ticket)),
+			const logs = tickets.map(
+				(ticket) => new JobLog(ticket.assignment, (ended) => this.#finish(ticket, ended) && open.delete(ticket)),
 			);
-			const [first] = executions as [Execution];
-			const isLast = executions.length === 1 && this.#queue.length <= this.size - this.#busy.size;
+			const [first] = logs as [JobLog];
+			const isLast = logs.length === 1 && this.#queue.length <= this.size - this.#busy.size;
 			if (!tickets[0]?.workerTries) await lane.runInProcess(first);
 			else if (!lane.isWarm && this.#runsApart(tickets[0])) await this.#runApart(lane, tickets[0], first);
 			else if (!lane.isWarm && isLast && !this.#keepsWorkers) await lane.runInLoneWorker(first);
-			else await this.#runInWorker(lane, executions);
+			else await this.#runInWorker(lane, logs);
 			if (!this.#hasWorkers) lane.cool();
 			this.#putBack([...open]);
-			wanted = !open.size && executions.at(-1)?.isQuick ? Math.min(4 * wanted, largestBatch) : 1;
+			wanted = !open.size && logs.at(-1)?.isQuick ? Math.min(4 * wanted, largestBatch) : 1;
 			// Whoever waits for these jobs may want to cancel or retry before the next one starts.
 			if (wanted === 1 || !first.assignment.batchable) await new Promise(setImmediate);
 		}
@@ -139,30 +143,30 @@ export class Pool {
 		}
 	}
 
-	async #runInWorker(lane: Lane, executions: Execution[]): Promise<void> {
-		await lane.runInWorker(executions, this.#diskVersion);
-		for (const { assignment, started, processEnded, killedFor, restart, retired } of executions) {
+	async #runInWorker(lane: Lane, logs: JobLog[]): Promise<void> {
+		await lane.runInWorker(logs, this.#diskVersion);
+		for (const { assignment, started, processEnded, killedFor, restart, retired } of logs) {
 			if (started && killedFor === undefined && !restart)
-				this.losses.note(assignment.settings.file, processEnded ? retired : undefined);
+				this.#losses.note(assignment.settings.file, processEnded ? retired : undefined);
 		}
-		const next = executions.find(({ started }) => !started) ?? this.#queue[0];
-		if (executions.some(({ processEnded }) => processEnded) && this.#runsApart(next)) lane.cool();
+		const next = logs.find(({ started }) => !started) ?? this.#queue[0];
+		if (logs.some(({ processEnded }) => processEnded) && this.#runsApart(next)) lane.cool();
 	}
 
 	#runsApart(job: { assignment: Assignment } | undefined): boolean {
-		return this.losses.runsApart(job?.assignment.settings.file);
+		return this.#losses.runsApart(job?.assignment.settings.file);
 	}
 
 	/** Runs one job in the cheapest process that ends with it. */
-	#runApart(lane: Lane, ticket: Ticket, execution: Execution): Promise<void> {
+	#runApart(lane: Lane, ticket: Ticket, log: JobLog): Promise<void> {
 		const { dialect, file } = ticket.assignment.settings;
-		ticket.retired = this.losses.spend(file);
+		ticket.retired = this.#losses.spend(file);
 		// A process of its own takes the least work, but cannot be started ahead.
 		if (this.#isCrowded && !dialect && hasSoundSyncHooks()) {
 			ticket.workerTries = 0;
-			return lane.runInProcess(execution);
+			return lane.runInProcess(log);
 		}
-		const done = lane.runInLoneWorker(execution);
+		const done = lane.runInLoneWorker(log);
 		if (this.#queue.length) lane[this.#runsApart(this.#queue[0]) ? 'warmLone' : 'warm'](dialect?.nodeConditions);
 		return done;
 	}
@@ -184,20 +188,20 @@ export class Pool {
 	}
 
 	/** Returns false for a job to be run again: a worker may give it back, or may have died while it was idle. */
-	#finish(ticket: Ticket, execution: Execution): boolean {
-		const { killedFor, started, restart, processEnded } = execution;
+	#finish(ticket: Ticket, log: JobLog): boolean {
+		const { killedFor, started, restart, processEnded } = log;
 		const inWorker = ticket.workerTries > 0;
-		if (execution.mayWrite) this.#diskVersion++;
-		if (inWorker && processEnded) ticket.retired = execution.retired ?? restart?.reason ?? 'its process ended';
+		if (log.mayWrite) this.#diskVersion++;
+		if (inWorker && processEnded) ticket.retired = log.retired ?? restart?.reason ?? 'its process ended';
 		if (inWorker && killedFor === undefined && (!started || restart)) {
 			ticket.workerTries = restart?.in === 'process' ? 0 : ticket.workerTries - 1;
 			if (restart?.isForAll) this.#doWithoutWorkers(ticket, restart.reason);
 			else if (!started && !restart && !ticket.workerTries) this.#doWithoutWorkers(ticket, 'they die as they start');
 			return false;
 		}
-		if (ticket.notice) execution.notices.push(ticket.notice);
-		execution.retired = ticket.retired;
-		ticket.resolve(execution);
+		if (ticket.notice) log.notices.push(ticket.notice);
+		log.retired = ticket.retired;
+		ticket.resolve(log);
 		return true;
 	}
 

@@ -1,6 +1,6 @@
 // Ends test processes with all that they started, even after the runner itself has been killed.
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
-import { isRunning } from './child.ts';
+import { isRunning } from './test-process.ts';
 
 // Each process is stopped first, so that it cannot start another while its children are being listed.
 const killTrees = `

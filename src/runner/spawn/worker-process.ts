@@ -3,13 +3,13 @@ import type { ChildProcess } from 'node:child_process';
 import type { Tinypool } from 'tinypool';
 import { bundlePath, load } from '../../base/lazy.ts';
 import type { Tasks } from '../../protocol/launch.ts';
-import { isRunning, TestProcess } from './child.ts';
+import { isRunning, TestProcess } from './test-process.ts';
 
 /**
  * A pool of exactly one process, which tinypool replaces when it dies.
  * One pool for each lane is what lets the runner tell which process runs which file.
  */
-export class WorkerPool {
+export class WorkerProcess {
 	readonly #pool: Tinypool;
 	readonly #onSpawn: (child: ChildProcess) => void;
 	#current: TestProcess | undefined;

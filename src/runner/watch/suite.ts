@@ -34,7 +34,7 @@ export class Suite {
 		const wasLost = this.isLost;
 		this.isLost = true;
 		// These two choose only the first round.
-		this.#selection = await selectFiles({ ...this.#options, failed: false, changed: undefined }, {});
+		this.#selection = await selectFiles({ ...this.#options, failed: false, changed: undefined });
 		this.isLost = false;
 		// What changed while there was no suite has not been kept track of.
 		const added = this.paths.filter((path) => !before.delete(path) || wasLost);

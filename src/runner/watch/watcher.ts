@@ -2,7 +2,6 @@
 import { existsSync } from 'node:fs';
 import { count } from '../../../reporters/prose.ts';
 import type { Session } from '../run/session.ts';
-import { readHistory } from '../select/history.ts';
 import type { Change } from '../select/reach/affected.ts';
 import { selectFiles } from '../select/selection.ts';
 import { UsageError } from '../shared/usage-error.ts';
@@ -74,8 +73,8 @@ export class Watcher {
 	}
 
 	async #firstRound(): Promise<void> {
-		const { options, cache } = this.#session;
-		const { files, whyEmpty } = await selectFiles(options, readHistory(cache));
+		const { options } = this.#session;
+		const { files, whyEmpty } = await selectFiles(options, this.#session.pool.records);
 		this.#inbox.follow((await this.#suite.discover()).added);
 		this.#suite.owe(files.map(({ path }) => path));
 		if (whyEmpty) say(whyEmpty);

@@ -13,7 +13,7 @@ const undos = new Set<() => void>();
  * `mayWrite` says that it has had a way to the disk, or to another process that has.
  * What our own library asks for as it loads does not count, as it hands none of it out.
  */
-export const reach: Record<'usedCoreModules' | 'usedProcess' | 'usedKept' | 'mayWrite' | 'inLibrary', boolean> = {
+export const footprint: Record<'usedCoreModules' | 'usedProcess' | 'usedKept' | 'mayWrite' | 'inLibrary', boolean> = {
 	usedCoreModules: false,
 	usedProcess: false,
 	usedKept: false,
@@ -23,12 +23,12 @@ export const reach: Record<'usedCoreModules' | 'usedProcess' | 'usedKept' | 'may
 
 /** Runs the top level of a module, noting whether it is one of ours. */
 export function evaluating<Result>(path: string | undefined, run: () => Result): Result {
-	const before = reach.inLibrary;
-	reach.inLibrary = isOurs(path);
+	const before = footprint.inLibrary;
+	footprint.inLibrary = isOurs(path);
 	try {
 		return run();
 	} finally {
-		reach.inLibrary = before;
+		footprint.inLibrary = before;
 	}
 }
 

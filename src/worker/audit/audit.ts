@@ -1,6 +1,6 @@
 // Compares the process with its clean state after each file. What can be put back exactly is put back.
 import Module from 'node:module';
-import { reach, reasonToRetire, undoAll } from './activity.ts';
+import { footprint, reasonToRetire, undoAll } from './activity.ts';
 import { guardCoreModules, reachCoreModules } from './core-modules.ts';
 import { watchInternalLoads } from './fakes.ts';
 import { resetFetch, watchingGlobals } from './fetch.ts';
@@ -66,9 +66,9 @@ async function cleanUp(): Promise<string | undefined> {
 	cancelTimers();
 	await undoAll();
 	forgetFixed();
-	reach.usedProcess ||= !processHasGetter;
-	const changed = restoreProperties() ?? restoreListeners() ?? (reach.usedProcess ? restoreProcess() : undefined);
-	reach.usedCoreModules = reach.usedProcess = reach.usedKept = reach.mayWrite = false;
+	footprint.usedProcess ||= !processHasGetter;
+	const changed = restoreProperties() ?? restoreListeners() ?? (footprint.usedProcess ? restoreProcess() : undefined);
+	footprint.usedCoreModules = footprint.usedProcess = footprint.usedKept = footprint.mayWrite = false;
 	if (changed) return `it changed ${changed} for good`;
 	if (!resetFetch()) return 'it replaced the dispatcher of fetch';
 	const handle = await openHandle();

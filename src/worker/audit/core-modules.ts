@@ -1,6 +1,6 @@
 // Brings each core module under the audit before a test can touch it.
 import { isBuiltin } from 'node:module';
-import { intercept, reach, retire } from './activity.ts';
+import { footprint, intercept, retire } from './activity.ts';
 import { withDomainPatches, withReplPatches } from './domain.ts';
 import { noteCoreModule, withoutCoreFakes } from './fakes.ts';
 import { watchHiddenPrototypes } from './hidden-prototypes.ts';
@@ -34,7 +34,7 @@ export function guardCoreModules(watchFirst?: () => void): void {
 export function loadCoreModule(specifier: string): object {
 	const name = specifier.replace(/^node:/, '');
 	if (unshareable.has(name)) retire(`it loads node:${name}`);
-	reach.mayWrite ||= !reach.inLibrary && !cannotWrite.test(name);
+	footprint.mayWrite ||= !footprint.inLibrary && !cannotWrite.test(name);
 	const load = (): object | undefined =>
 		withLoadWarnings(name, () => adopted.get(name) ?? withoutCoreFakes(() => getBuiltinModule(`node:${name}`)));
 	const withPatches = isWatching ? patchers.get(name) : undefined;
@@ -49,8 +49,8 @@ export function loadCoreModule(specifier: string): object {
 
 /** One module hands out instances of another's classes, so whatever has been loaded counts. */
 export function reachCoreModules(requested: string[] = []): void {
-	if (reach.inLibrary) return;
-	reach.usedCoreModules = reach.usedProcess = true;
+	if (footprint.inLibrary) return;
+	footprint.usedCoreModules = footprint.usedProcess = true;
 	if (!listed || requested.length) withTools(() => adoptLoaded(requested));
 }
 

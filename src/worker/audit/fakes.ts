@@ -1,7 +1,7 @@
 // Node's internals copy functions from each other as they load, and would keep a test's fake for good.
 import { withOriginals } from '../../base/aside.ts';
 import { untuned } from '../tuning.ts';
-import { reach, retire } from './activity.ts';
+import { footprint, retire } from './activity.ts';
 import { guardHttpGetters } from './fetch.ts';
 import { replacedMethods } from './properties.ts';
 
@@ -32,7 +32,7 @@ export function withoutCoreFakes<Value>(load: () => Value): Value {
 export function watchInternalLoads(): void {
 	const set = (target: object, key: string, entry: unknown, receiver: object): boolean => {
 		const family = /^NativeModule internal\/(\w+)\//.exec(String(entry))?.[1] ?? '';
-		for (const name of reach.usedCoreModules ? [family, 'timers'] : []) {
+		for (const name of footprint.usedCoreModules ? [family, 'timers'] : []) {
 			const fake = replacedMethods(coreModules.get(name) ?? {}).find(([method]) => !neverCopied.has(method));
 			if (fake) retire(`a part of Node loaded while ${name}.${String(fake[0])} was replaced`);
 		}

@@ -1,5 +1,5 @@
 // `fetch` keeps its connections in a global dispatcher, which is made once and cannot be deleted.
-import { reach } from './activity.ts';
+import { footprint } from './activity.ts';
 import { catchingClasses, fetchClasses, hasLoadedUndici, noteClassGetters } from './lazy-classes.ts';
 import { isDispatcherKey } from './restore.ts';
 
@@ -90,7 +90,7 @@ export function guardHttpGetters(): void {
 }
 
 export function beforeFetch(): void {
-	fetched = reach.mayWrite = true;
+	fetched = footprint.mayWrite = true;
 	usingFetch(() => globalThis.Response);
 }
 

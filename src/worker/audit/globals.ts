@@ -1,6 +1,6 @@
 // Guards for the globals that keep state of their own, and for those that Node makes on first use.
 import { isOwnWork } from '../../base/own-work.ts';
-import { intercept, reach, retire, undoLater } from './activity.ts';
+import { footprint, intercept, retire, undoLater } from './activity.ts';
 import { loadCoreModule } from './core-modules.ts';
 import { withoutCoreFakes } from './fakes.ts';
 import { beforeFetch, fetchGlobals, usingFetch } from './fetch.ts';
@@ -41,7 +41,7 @@ export function guardGlobals(): void {
 /** Runs a getter of a global or of a core module for the test. */
 export function readLazily(name: string, read: () => unknown): unknown {
 	if (irreversibleGetters.test(name)) retire(`it uses ${name}`);
-	reach.mayWrite ||= fetchGlobals.test(name);
+	footprint.mayWrite ||= fetchGlobals.test(name);
 	const isFirst = !opened.has(name);
 	opened.add(name);
 	const get = fetchGlobals.test(name) ? (): unknown => usingFetch(read) : read;

@@ -4,7 +4,7 @@ import type { EventEmitter } from 'node:events';
 import { isOwnWork } from '../../base/own-work.ts';
 import { restartIn } from '../../host/restart.ts';
 import { noteForeignFlags } from '../tuning.ts';
-import { intercept, reach, retire, undoLater } from './activity.ts';
+import { footprint, intercept, retire, undoLater } from './activity.ts';
 import { withoutCoreFakes } from './fakes.ts';
 import { keepHandle } from './handles.ts';
 import { watchEmitter } from './listeners.ts';
@@ -127,7 +127,7 @@ const guards: Guards = {
 			// That one is a new object each time.
 			else if (name !== 'util') watch(binding, `process.binding('${name}')`);
 			lazyAccess.beyondGlobals();
-			reach.mayWrite ||= name !== 'util';
+			footprint.mayWrite ||= name !== 'util';
 			return binding;
 		});
 	},

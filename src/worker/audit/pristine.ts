@@ -1,6 +1,6 @@
 // Loads what is to outlast the running file. It must neither see the file's changes nor leave its own behind.
 import { putBack, withOriginals } from '../../base/aside.ts';
-import { reach } from './activity.ts';
+import { footprint } from './activity.ts';
 import { type Change, findChanges } from './changes.ts';
 import { extendingCollections } from './collections.ts';
 import { reachCoreModules } from './core-modules.ts';
@@ -49,7 +49,7 @@ export function lendAdditions(additions: Addition[]): void {
 	for (const { object, key, descriptor } of additions) {
 		if (!getOwnPropertyDescriptor(object, key)) defineLoosely(object, key, descriptor);
 	}
-	reach.usedProcess = true;
+	footprint.usedProcess = true;
 }
 
 function addedValue({ object, descriptor }: Addition): unknown {

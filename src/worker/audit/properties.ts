@@ -3,7 +3,7 @@
 import { types } from 'node:util';
 import { withOriginals } from '../../base/aside.ts';
 import { wrapAccessor } from './accessors.ts';
-import { intercepted, reach } from './activity.ts';
+import { footprint, intercepted } from './activity.ts';
 import { findChanges } from './changes.ts';
 import { restoreCollections, watchCollection } from './collections.ts';
 import {
@@ -196,9 +196,9 @@ export function acceptKept(): void {
 export function restoreProperties(): string | undefined {
 	return (
 		restoreTier(global) ??
-		(reach.usedProcess ? restoreTier(behindProcess) : undefined) ??
-		(reach.usedCoreModules ? restoreTier(onRequest) : undefined) ??
-		(reach.usedKept ? (restoreTier(kept) ?? restoreCollections()) : undefined) ??
+		(footprint.usedProcess ? restoreTier(behindProcess) : undefined) ??
+		(footprint.usedCoreModules ? restoreTier(onRequest) : undefined) ??
+		(footprint.usedKept ? (restoreTier(kept) ?? restoreCollections()) : undefined) ??
 		runAll(restorers)
 	);
 }
@@ -248,7 +248,7 @@ function watchAccessor(
 		if (receiver === object && seen.get(object) === kept) watchKept(value);
 		else if (receiver === object) watch(value, path);
 		const home = seen.get(value as object);
-		if (home === behindProcess || value === process) reach.usedProcess = true;
+		if (home === behindProcess || value === process) footprint.usedProcess = true;
 		else if (home === onRequest) lazyAccess.beyondGlobals();
 		return value;
 	});

@@ -59,20 +59,20 @@ export function wire(form: FunctionForm, dependencies: Wiring[]): Wiring | undef
 	return wiring;
 }
 
-export class DirectModule {
+export class FunctionModule {
 	status: 'linked' | 'evaluating' | 'evaluated' | 'errored' = 'linked';
 	readonly wiring: Wiring;
 	readonly #url: string;
 	readonly #run: Run;
 	/** All the direct modules of this test file. */
-	readonly #peers: Map<Wiring, DirectModule>;
+	readonly #peers: Map<Wiring, FunctionModule>;
 	#values: unknown[] = [];
 	#update: Update | undefined;
 	#error: unknown;
 	#synthetic: vm.SyntheticModule | undefined;
 	#module: VmModule | undefined;
 
-	constructor(url: string, wiring: Wiring, run: Run, peers: Map<Wiring, DirectModule>) {
+	constructor(url: string, wiring: Wiring, run: Run, peers: Map<Wiring, FunctionModule>) {
 		this.wiring = wiring;
 		this.#url = url;
 		this.#run = run;
@@ -167,7 +167,7 @@ export class DirectModule {
 		return module.namespace;
 	}
 
-	#peer(wiring: Wiring): DirectModule {
-		return this.#peers.get(wiring) as DirectModule;
+	#peer(wiring: Wiring): FunctionModule {
+		return this.#peers.get(wiring) as FunctionModule;
 	}
 }

@@ -13,7 +13,7 @@ import { declaredFormat, detectFormat } from '../../loader/resolve/module-format
 import { notFound } from '../../loader/resolve/resolve.ts';
 import type { Compiled, Request } from '../../loader/types.ts';
 import { loadCoreModule } from '../audit/core-modules.ts';
-import { DirectModule, type Run, type Wiring, wireLeaf } from './function-module.ts';
+import { FunctionModule, type Run, type Wiring, wireLeaf } from './function-module.ts';
 import { takenExports } from './kept-packages.ts';
 import { copyExports, wireCommonjs, wireCore, wireNamespace } from './leaves.ts';
 import { libraryEntry, libraryValues, libraryWiring } from './library.ts';
@@ -28,7 +28,7 @@ interface Instance {
 	target: Target;
 	code?: ModuleCode;
 	compiled?: Compiled;
-	direct?: DirectModule;
+	direct?: FunctionModule;
 	real?: { module: VmModule; requests: Request[] };
 }
 
@@ -43,7 +43,7 @@ export class Graph implements RunningGraph {
 	readonly #instances = new Map<string, Instance>();
 	/** Node does not resolve the same `import()` twice, so it succeeds even after the file is gone. */
 	readonly #imported = new Map<string, Target>();
-	readonly #directs = new Map<Wiring, DirectModule>();
+	readonly #directs = new Map<Wiring, FunctionModule>();
 	readonly #coreRefreshers: (() => void)[] = [];
 
 	/** Coverage counts by offsets in the module's own text, so under it every ES module is a real one. */
@@ -144,7 +144,7 @@ export class Graph implements RunningGraph {
 		const dependencies = visitAll(code.form.requests);
 		const wirings = dependencies.map(({ direct }) => direct?.wiring);
 		const made = wirings.includes(undefined) ? undefined : code.asFunction(wirings as Wiring[]);
-		if (made) instance.direct = new DirectModule(instance.target.url, made.wiring, made.run, this.#directs);
+		if (made) instance.direct = new FunctionModule(instance.target.url, made.wiring, made.run, this.#directs);
 	}
 
 	/** Most imports lead to the same code as they did for the last file. */
@@ -251,7 +251,7 @@ export class Graph implements RunningGraph {
 	}
 
 	#leaf(target: Target, wiring: Wiring, run: Run): Instance {
-		return { target, direct: new DirectModule(target.url, wiring, run, this.#directs) };
+		return { target, direct: new FunctionModule(target.url, wiring, run, this.#directs) };
 	}
 }
 

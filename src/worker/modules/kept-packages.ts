@@ -5,7 +5,7 @@ import { createRequire, isBuiltin } from 'node:module';
 import { types } from 'node:util';
 import { asOwnWork } from '../../base/own-work.ts';
 import { internals } from '../../loader/node/commonjs.ts';
-import { reach } from '../audit/activity.ts';
+import { footprint } from '../audit/activity.ts';
 import { reachCoreModules } from '../audit/core-modules.ts';
 import { type Addition, lendAdditions, loadPristine } from '../audit/pristine.ts';
 import { untuned } from '../tuning.ts';
@@ -41,11 +41,11 @@ export function keep<Value>(key: string, make: (require: (path: string) => unkno
 		kept = { value, entries };
 		values.set(key, kept);
 	}
-	if (!reach.usedKept) lendAdditions(additions);
-	reach.usedKept = true;
+	if (!footprint.usedKept) lendAdditions(additions);
+	footprint.usedKept = true;
 	// A package may hand out any part of Node.
 	reachCoreModules();
-	reach.mayWrite = true;
+	footprint.mayWrite = true;
 	for (const [path, exports] of kept.entries) taken.set(path, exports);
 	return kept.value as Value;
 }
@@ -60,7 +60,7 @@ function load<Value>(make: () => Value, isAudited = true): Value {
 		}
 	}, isAudited);
 	additions.push(...added);
-	if (reach.usedKept) lendAdditions(added);
+	if (footprint.usedKept) lendAdditions(added);
 	return value;
 }
 

@@ -6,7 +6,7 @@ import { type Bundle, compileBundle, compilerKey, type Offer } from '../../base/
 import { bundlePath } from '../../base/lazy.ts';
 import { asOwnWork } from '../../base/own-work.ts';
 import { internals, provideRequired } from '../../loader/node/commonjs.ts';
-import { evaluating, reach } from '../audit/activity.ts';
+import { evaluating, footprint } from '../audit/activity.ts';
 import { hasFakes } from '../audit/fakes.ts';
 import { withoutChanges } from '../audit/pristine.ts';
 import { watchAlways } from '../audit/properties.ts';
@@ -62,7 +62,7 @@ export function isSharedLibrary(request: string, parent: Module | null | undefin
 }
 
 function mayShare(): boolean {
-	return !isTaken && !(indexPath in internals._cache) && !(reach.usedCoreModules && hasFakes());
+	return !isTaken && !(indexPath in internals._cache) && !(footprint.usedCoreModules && hasFakes());
 }
 
 export function takeLibrary(): object {

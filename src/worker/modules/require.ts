@@ -10,7 +10,7 @@ import { commonjsParameters, declaredFormat, failedForModuleSyntax } from '../..
 import { usesTypeScriptRules } from '../../loader/resolve/resolve.ts';
 import { compile } from '../../loader/transform/cached.ts';
 import type { Compiled } from '../../loader/types.ts';
-import { evaluating, reach } from '../audit/activity.ts';
+import { evaluating, footprint } from '../audit/activity.ts';
 import { loadCoreModule } from '../audit/core-modules.ts';
 import { beforeOwnUndici } from '../audit/fetch.ts';
 import { guardCompilationCache } from '../tuning.ts';
@@ -72,7 +72,7 @@ function run(module: CommonjsModule, code: string, filename: string, format?: st
 	if (filename.endsWith(undiciGlobal)) beforeOwnUndici();
 	const wrapper = wrapperOf(code, filename, format, compiled);
 	const isSealed = compiled?.isSealed === true;
-	reach.usedProcess ||= !isSealed;
+	footprint.usedProcess ||= !isSealed;
 	if (wrapper)
 		return evaluating(filename, () =>
 			wrapper.call(module.exports, module.exports, requireOf(module, isSealed), module, filename, dirname(filename)),
@@ -131,7 +131,7 @@ function keepResolutions(): void {
 		const find = (): string => _resolveFilename.call(this, request, parent, isMain, options);
 		const importer = parent?.filename;
 		// Node would ask for the real path of each directory on the way.
-		if (isMain && !reach.usedProcess && realFile(request) === request) return request;
+		if (isMain && !footprint.usedProcess && realFile(request) === request) return request;
 		if (!importer || isOwnWork() || isBuiltin(request) || (options && Reflect.get(options, 'paths'))) return find();
 		// A test that adds an extension or a directory to search has rules of its own.
 		if (Object.keys(internals._extensions).length !== extensions) return find();

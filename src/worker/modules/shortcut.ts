@@ -3,7 +3,7 @@
 import Module from 'node:module';
 import { type CommonjsModule, internals } from '../../loader/node/commonjs.ts';
 import type { Compiled } from '../../loader/types.ts';
-import { reach } from '../audit/activity.ts';
+import { footprint } from '../audit/activity.ts';
 import { running } from './module-code.ts';
 import { type Place, placeOf } from './resolutions.ts';
 import { untilRechecked } from './sources.ts';
@@ -23,7 +23,7 @@ type Edges = Map<string, Known | undefined>;
 /** Returns what the running file may still take for granted about the requests of a sealed module. */
 function edgesOf({ filename }: Module): Edges | undefined {
 	const { bypass, substitutes } = running.graph.state;
-	const all = reach.usedProcess || bypass || substitutes.size ? undefined : untilRechecked<Place, Edges>();
+	const all = footprint.usedProcess || bypass || substitutes.size ? undefined : untilRechecked<Place, Edges>();
 	if (!all) return undefined;
 	const key = placeOf(filename);
 	if (!all.has(key)) all.set(key, new Map());

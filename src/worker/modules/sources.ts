@@ -8,7 +8,7 @@ import { compile, needsCompiling } from '../../loader/transform/cached.ts';
 import type { BypassPaths, Compiled } from '../../loader/types.ts';
 import { parentInPackage } from '../../lookup/manifest.ts';
 import { Store } from '../../modules/store.ts';
-import { reach } from '../audit/activity.ts';
+import { footprint } from '../audit/activity.ts';
 
 export interface Source {
 	text: string;
@@ -31,17 +31,17 @@ export function forgetChecks(): void {
 
 /** Returns a place for what follows from the checks made so far, unless the running file may have changed the disk. */
 export function untilRechecked<Key extends object, Value>(): Map<Key, Value> | undefined {
-	return reach.mayWrite ? undefined : (conclusions as Map<Key, Value>);
+	return footprint.mayWrite ? undefined : (conclusions as Map<Key, Value>);
 }
 
 /** Is called where the file's own code has had a turn, in which it may have added or removed files. */
 export function recheckDirectories(): void {
-	if (reach.mayWrite) store.recheck();
+	if (footprint.mayWrite) store.recheck();
 }
 
 /** Returns nothing if there is no such file. */
 export function sourceOf(path: string): Source | undefined {
-	if (checkedSources.has(path) && !reach.mayWrite) return store.peek(path);
+	if (checkedSources.has(path) && !footprint.mayWrite) return store.peek(path);
 	const source = store.remember<Source | undefined>(path, (read, stale) => {
 		if (!read(path)) return undefined;
 		const text = readSource(path);

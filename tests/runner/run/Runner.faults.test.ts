@@ -185,7 +185,7 @@ describe('the cache', () => {
 		const project = createProject(files);
 		Assert.same(0, await run(project));
 		for (const path of entries(project)) truncateSync(path, statSync(path).size - 9);
-		project.write('cache/history.json', '[1, {');
+		project.write('cache/records.json', '[1, {');
 		Assert.same(0, await run(project));
 		for (const path of entries(project))
 			writeFileSync(path, project.read(path.slice(project.dir.length)).replace('(a) => a + 1', '(a) => a + 2'));
@@ -193,7 +193,7 @@ describe('the cache', () => {
 	});
 
 	test('may refuse every write', async () => {
-		Assert.same(0, await run(createProject({ ...files, 'cache/code': '', 'cache/history.json/inside': '' })));
+		Assert.same(0, await run(createProject({ ...files, 'cache/code': '', 'cache/records.json/inside': '' })));
 	});
 
 	test('never serves an edited file', async () => {

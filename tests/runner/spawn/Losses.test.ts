@@ -1,7 +1,7 @@
 /**
  * Where every file costs its worker, the runner stops preparing workers for reuse, and tries again later.
  */
-import { rmSync, writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Assert, test } from 'plain-tester';
 import { createProject, script } from '../../support/project.ts';
@@ -55,7 +55,9 @@ test('files that cost their worker the last time run last, take turns in the one
 	});
 	const run = async () => {
 		// A busy machine must not make a file count as slow.
-		rmSync(join(project.dir, 'node_modules/.cache/plain-tester/history.json'), { force: true });
+		const path = 'node_modules/.cache/plain-tester/records.json';
+		if (existsSync(join(project.dir, path)))
+			project.write(path, project.read(path).replace(/"duration":\d+/g, '"duration":0'));
 		const { summary, results } = JSON.parse((await project.tester(['-j', '1', '-o', 'json'])).stdout);
 		Assert.same(6, summary.passed);
 		return results.map(({ file, retired }) => `${file[0]} ${retired ?? 'kept'}`);

@@ -1,4 +1,4 @@
-import type { LiftedModule, PrivateMember, Registry } from '../../lift-registry.ts';
+import type { LiftedModule, LiftRegistry, PrivateMember } from '../../lift-registry.ts';
 
 type Declared = [
 	id: number,
@@ -29,7 +29,7 @@ export interface Support {
  */
 export function createSupport(realm: typeof globalThis, registryName: string): Support {
 	const key = realm.Symbol.for(registryName);
-	const registry: Registry = realm.Reflect.get(realm, key) ?? {
+	const registry: LiftRegistry = realm.Reflect.get(realm, key) ?? {
 		modules: [],
 		members: new realm.WeakMap(),
 		locks: new realm.WeakMap(),

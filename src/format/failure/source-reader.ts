@@ -16,7 +16,7 @@ const { parse } = JSON;
 const lineWidth = 140;
 
 /** Reads each file once for one failure. A file that cannot be read only makes the report shorter. */
-export class Sources {
+export class SourceReader {
 	readonly #texts = new Map<string, string>();
 	readonly #maps = new Map<string, TraceMap | undefined>();
 
