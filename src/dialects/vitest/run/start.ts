@@ -4,7 +4,6 @@ import { collectDeferred, failFile, useDialect } from '../../../harness/api/fron
 import type { VitestSettings } from '../settings.ts';
 import { createApi, globalNames } from './api.ts';
 import { fileTags } from './declare/tags.ts';
-import { catchMisspellingsCheaply } from './expect/misspelling.ts';
 import { VitestFile } from './file.ts';
 import { findInstallation } from './libraries.ts';
 import { TestModules } from './modules/test-modules.ts';
@@ -32,8 +31,6 @@ export async function startVitest(dialect: VitestSettings): Promise<void> {
 		async beforeRun() {
 			file.isCollected = true;
 			checkGroups(file);
-			// By now, plug-ins have added their methods, each with a proxy of Chai's.
-			catchMisspellingsCheaply(libraries);
 			await file.snapshots.open(dialect.snapshotPath);
 		},
 		afterRun: () => file.end(failFile).finally(leaveProcess),
