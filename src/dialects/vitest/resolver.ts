@@ -5,6 +5,7 @@ import { dirname, extname, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { ResolverFactory } from 'oxc-resolver';
 import { readSource } from '../../base/fs/files.ts';
+import { isOurs, slashed } from '../../base/fs/paths.ts';
 import { load } from '../../base/lazy.ts';
 import { asOwnWork } from '../../base/own-work.ts';
 import { declaredFormat, detectFormat } from '../../loader/resolve/module-format.ts';
@@ -13,6 +14,7 @@ import type { Pattern, ViteSettings } from './settings.ts';
 import { matches, splitId } from './vite/ids.ts';
 import type { Plugins } from './vite/plugins.ts';
 
+export const defaultExtensions: readonly string[] = ['mjs', 'js', 'mts', 'ts', 'jsx', 'tsx', 'json'];
 const extensionAlias = {
 	'.js': ['.js', '.ts', '.tsx'],
 	'.jsx': ['.jsx', '.tsx'],
@@ -56,14 +58,14 @@ export class Resolver {
 	}
 
 	isInPackage(path: string): boolean {
-		return this.#moduleDirectories().some((directory) => path.replaceAll(sep, '/').includes(directory));
+		return this.#moduleDirectories().some((directory) => slashed(path).includes(directory));
 	}
 
 	/** Node gets the files of packages, where it can run them. */
 	isExternal(id: string): boolean {
-		if (/^(node|data|https?):/.test(id) || id.startsWith(import.meta.dirname + sep)) return true;
+		if (/^(node|data|https?):/.test(id) || isOurs(id)) return true;
 		const { inline = [], external = [] } = this.#vite;
-		const path = id.replaceAll(sep, '/');
+		const path = slashed(id);
 		const lists = (item: string | Pattern): boolean =>
 			typeof item === 'string'
 				? this.#moduleDirectories().some((directory) => path.includes(directory + item))
@@ -110,7 +112,7 @@ export class Resolver {
 		return new (load<typeof import('oxc-resolver')>('oxc-resolver').ResolverFactory)({
 			conditionNames: [...conditions.map((name) => name.replace('development|production', mode)), 'import'],
 			mainFields: [...mainFields, 'main'],
-			extensions: extensions ?? ['.mjs', '.js', '.mts', '.ts', '.jsx', '.tsx', '.json'],
+			extensions: extensions ?? defaultExtensions.map((name) => `.${name}`),
 			extensionAlias,
 			symlinks: !this.#vite.preserveSymlinks,
 		});

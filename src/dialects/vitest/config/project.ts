@@ -1,13 +1,15 @@
 // One project of a Vitest config: its files, and what each of them is started with.
-import { createRequire, isBuiltin } from 'node:module';
-import { isAbsolute, relative, resolve } from 'node:path';
+
+import { dirname, isAbsolute, relative, resolve } from 'node:path';
 import { readSource, realFile, realPath } from '../../../base/fs/files.ts';
+import { slashed } from '../../../base/fs/paths.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
 import { load } from '../../../base/lazy.ts';
+import { fastGlob } from '../../../lookup/glob.ts';
+import { findModule } from '../../../lookup/packages.ts';
 import type { EnvironmentSettings } from '../../../protocol/launch.ts';
-import { fastGlob } from '../../../runner/shared/glob.ts';
 import type { DialectJob, DialectLaunch, DialectProject, SetUp } from '../../shared/config/reader.ts';
-import { Resolver } from '../resolver.ts';
+import { defaultExtensions, Resolver } from '../resolver.ts';
 import type { ViteSettings } from '../settings.ts';
 import { type TestConfig, testConfigKeys } from '../settings.ts';
 import { splitId } from '../vite/ids.ts';
@@ -100,12 +102,8 @@ export class VitestProject implements DialectProject {
 	/** Which file imports it is not known here, so both sides count, and Node's own `require` too. */
 	resolve(specifier: string, importer: string): string[] | undefined {
 		this.#resolvers ??= (['ssr', 'client'] as const).map((side) => new Resolver(this.#viteFor(side), this.root));
-		const found = this.#resolvers.flatMap((resolver) => resolver.resolve(specifier, importer) ?? []);
-		try {
-			if (!isBuiltin(specifier)) found.push(createRequire(importer).resolve(specifier));
-		} catch {
-			// Only an import can take it.
-		}
+		const imported = this.#resolvers.map((resolver) => resolver.resolve(specifier, importer));
+		const found = [...imported, findModule(specifier, dirname(importer))].filter((id) => id !== undefined);
 		return found.length ? found.filter(isAbsolute).map((id) => splitId(id)[0]) : undefined;
 	}
 
@@ -182,7 +180,7 @@ export class VitestProject implements DialectProject {
 	#locate(names: Many<string> | undefined): string[] {
 		return listOf(names).map((name) => {
 			const path = resolve(this.root, name);
-			return realFile(path) ?? new Resolver({}, this.root).resolve(path, path) ?? (name.startsWith('.') ? path : name);
+			return realFile(path) ?? findModule(path, this.root, defaultExtensions) ?? (name.startsWith('.') ? path : name);
 		});
 	}
 }
@@ -190,7 +188,7 @@ export class VitestProject implements DialectProject {
 export function glob(patterns: string[], exclude: string[], cwd: string): string[] {
 	const fromRoot = (pattern: string): string => {
 		const [, mark = '', rest = ''] = /^(!(?!\())?(.*)$/s.exec(pattern) ?? [];
-		return mark + (isAbsolute(rest) ? relative(cwd, rest).replaceAll('\\', '/') : rest).replace(/^\.\/|\/$/g, '');
+		return mark + (isAbsolute(rest) ? slashed(relative(cwd, rest)) : rest).replace(/^\.\/|\/$/g, '');
 	};
 	const options = {
 		cwd,

@@ -1,7 +1,7 @@
 // Vitest's config and flags, as projects.
-import { dirname, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { realPath } from '../../../base/fs/files.ts';
-import { isInstalled } from '../../../base/fs/paths.ts';
+import { isInstalled, upwardFrom } from '../../../base/fs/paths.ts';
 import { useCacheDirectory } from '../../../loader/cache.ts';
 import { attemptConfig } from '../../../runner/shared/config-error.ts';
 import { findConfig } from '../../shared/config/detect.ts';
@@ -25,7 +25,9 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 	const directory = resolve(request.root, overrides.root ?? '.');
 	const workspace = new Workspace(findInstalled(directory), directory, overrides);
 	const isFound = !request.configFile || request.configFile === findConfig('vitest', request.root);
-	const configFile = isFound ? findAbove(directory, workspace.traits.searchesConfigAbove) : request.configFile;
+	const places = workspace.traits.searchesConfigAbove ? upwardFrom(directory) : [directory];
+	const home = places.find((place) => findConfig('vitest', place));
+	const configFile = isFound ? home && findConfig('vitest', home) : request.configFile;
 	const root = await workspace.readRoot(request.root, configFile && realPath(configFile));
 	const listed = await workspace.projectsOf(root);
 
@@ -59,9 +61,4 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 			);
 		},
 	};
-}
-
-function findAbove(directory: string, climbs: boolean): string | undefined {
-	const isLast = !climbs || dirname(directory) === directory;
-	return findConfig('vitest', directory) ?? (isLast ? undefined : findAbove(dirname(directory), true));
 }

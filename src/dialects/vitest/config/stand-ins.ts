@@ -1,10 +1,11 @@
 // What a config commonly imports. Loading Vite would take longer than many suites do, so the simple parts stand here,
 // and the real package is loaded only when the config reaches for more.
 
+import { findPackage } from '../../../lookup/packages.ts';
 import { traitsOf, type Versions } from '../versions.ts';
 import { type Config, type Many, merge } from './config.ts';
 import { loadEnv } from './env.ts';
-import { findPackage, loadVite } from './packages.ts';
+import { loadVite } from './packages.ts';
 
 type Exports = Record<string, unknown>;
 type Options = Record<string, unknown>;

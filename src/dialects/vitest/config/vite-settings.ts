@@ -5,9 +5,9 @@ import { stampOf } from '../../../base/fs/files.ts';
 import { isInstalled } from '../../../base/fs/paths.ts';
 import { readText } from '../../../base/fs/read-text.ts';
 import { load } from '../../../base/lazy.ts';
+import { findPackage } from '../../../lookup/packages.ts';
 import type { Pattern, PluginSettings, ViteSettings } from '../settings.ts';
 import { aliasesOf, type Config, listOf, type Many, type Matcher, type ResolveOptions } from './config.ts';
-import { findVite } from './packages.ts';
 import type { Resolved, Workspace } from './workspace.ts';
 
 /** Files with a DOM are compiled for the client. */
@@ -144,7 +144,9 @@ function pluginSettings(
 			.filter((name) => /config|rc\b|lock|^package\.json$/.test(name))
 			.map((name) => join(directory, name)),
 	);
-	const stamps = [...beside, ...modules.files, findVite(root) ?? root].map((path) => stampOf(path) ?? Math.random());
+	const stamps = [...beside, ...modules.files, findPackage('vite', root, 'vitest') ?? root].map(
+		(path) => stampOf(path) ?? Math.random(),
+	);
 	const sources = [...modules.files].filter((path) => !isInstalled(path)).map(readText);
 	const read = [...sources.join().matchAll(/\benv\W{1,3}(\w+)/g)].map(([, name = '']) => process.env[name]);
 	const hash = load<typeof import('node:crypto')>('node:crypto').createHash('sha256');

@@ -3,9 +3,9 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { realFile, realPath, stat } from '../../../base/fs/files.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
+import { fastGlob } from '../../../lookup/glob.ts';
 import { withInterop } from '../../../modules/runner/namespace.ts';
 import { attemptConfig } from '../../../runner/shared/config-error.ts';
-import { fastGlob } from '../../../runner/shared/glob.ts';
 import { UsageError } from '../../../runner/shared/usage-error.ts';
 import { findConfig, nameOfProject } from '../../shared/config/detect.ts';
 import type { Installed, PluginSettings } from '../settings.ts';

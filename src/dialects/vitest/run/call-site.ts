@@ -1,5 +1,5 @@
-import { sep } from 'node:path';
 import { callSites } from '../../../base/call-sites.ts';
+import { isOurs } from '../../../base/fs/paths.ts';
 import { pathOf, stackTail } from '../../../format/failure/stack.ts';
 import type { Location } from '../../../protocol/results.ts';
 
@@ -13,7 +13,7 @@ export function placedAt(error: Error, site: Error): Error {
 export function compiledCaller(): Location | undefined {
 	for (const site of callSites()) {
 		const file = pathOf(site.getFileName() ?? '');
-		if (!file || file.startsWith(import.meta.dirname + sep)) continue;
+		if (!file || isOurs(file)) continue;
 		return { file, line: site.getLineNumber() ?? 0, column: site.getColumnNumber() ?? 0 };
 	}
 	return undefined;

@@ -1,13 +1,12 @@
 // Vitest's own published libraries. They hold state in closures, so a worker keeps their code and runs it for each file.
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { readBytes } from '../../../base/fs/raw.ts';
 import { bundlePath, load } from '../../../base/lazy.ts';
 import { withNodeGlobals } from '../../../base/node-globals.ts';
-import { asOwnWork } from '../../../base/own-work.ts';
 import type { Body } from '../../../loader/bytecode.ts';
 import { cached } from '../../../loader/cache.ts';
 import { esbuildExecutable } from '../../../loader/transform/esbuild.ts';
+import { findPackage } from '../../../lookup/packages.ts';
 import { compileBody } from '../../shared/run/module-function.ts';
 import type { Installed } from '../settings.ts';
 import { type Traits, traitsOf } from '../versions.ts';
@@ -41,39 +40,31 @@ const installations = new Map<string, Installation>();
 
 export function findInstallation(installed: Installed, root: string): Installation {
 	const key = `${installed.directory} ${root}`;
-	if (!installations.has(key)) installations.set(key, readInstallation(installed, join(root, 'package.json')));
+	if (!installations.has(key)) installations.set(key, readInstallation(installed, root));
 	return installations.get(key) as Installation;
 }
 
-function readInstallation({ versions, directory }: Installed, fromRoot: string): Installation {
+function readInstallation({ versions, directory }: Installed, root: string): Installation {
 	const traits = traitsOf(versions);
-	const manifest = directory && join(directory, 'package.json');
-	const isInstalled = manifest && traits.installsLibraries;
+	const isInstalled = directory && traits.installsLibraries;
 	const shared = (['chai', 'expect', 'spy'] as const).flatMap((key): Installation['shared'] => {
 		const name = packages[key];
-		const theirs = manifest && (isInstalled || name === 'chai') && manifestOf(name, manifest);
-		return theirs && theirs === manifestOf(name, fromRoot) ? [[name, key]] : [];
+		const theirs = directory && (isInstalled || name === 'chai') && findPackage(name, directory);
+		return theirs && theirs === findPackage(name, root) ? [[name, key]] : [];
 	});
-	const source = isInstalled ? bundleInstalled(manifest, traits) : readBytes(bundlePath('vitest-libraries'));
+	const source = isInstalled ? bundleInstalled(directory, traits) : readBytes(bundlePath('vitest-libraries'));
 	// Under this name, stack traces count the frames as ours.
 	const run = compileBody(`${source}`, ['module', 'require'], { filename: bundlePath('vitest-libraries') });
 	return { traits, shared, instantiate: () => instantiate(run) };
 }
 
-function manifestOf(name: string, importer: string): string | undefined {
-	try {
-		return asOwnWork(() => createRequire(importer).resolve(`${name}/package.json`));
-	} catch {
-		return undefined;
-	}
-}
-
-function bundleInstalled(manifest: string, traits: Traits): string {
-	const chai = manifestOf('chai', manifestOf('@vitest/expect', manifest) ?? manifest);
-	return cached(`libraries of ${manifest}`, `${names}${readBytes(manifest)}${chai ? readBytes(chai) : ''}`, () => {
+function bundleInstalled(directory: string, traits: Traits): string {
+	const chai = findPackage('chai', directory, '@vitest/expect');
+	const manifests = [directory, chai].map((home) => home && readBytes(join(home, 'package.json')));
+	return cached(`libraries of ${directory}`, `${names}${manifests}`, () => {
 		// With pnpm, Vitest 4 cannot see chai itself.
 		const moved: Record<string, string | undefined> = {
-			chai: chai && dirname(chai),
+			chai,
 			'@vitest/utils/display': traits.hasDisplayModule ? undefined : '@vitest/utils',
 		};
 		const entries = names.map((name) => `'${name}': () => require(${JSON.stringify(moved[name] ?? name)})`);
@@ -81,12 +72,10 @@ function bundleInstalled(manifest: string, traits: Traits): string {
 		const { error, status, stdout, stderr } = spawnSync(
 			esbuildExecutable('This version of Vitest needs'),
 			['--bundle', '--platform=node', '--supported:dynamic-import=false', '--log-level=error', '--color=false'],
-			{ input: `module.exports = { ${entries} };`, cwd: dirname(manifest), encoding: 'utf8', maxBuffer: Infinity },
+			{ input: `module.exports = { ${entries} };`, cwd: directory, encoding: 'utf8', maxBuffer: Infinity },
 		);
 		if (status === 0) return `'use strict';${stdout}`;
-		throw new Error(
-			`Cannot load the libraries of ${dirname(manifest)}. Install it again.\n${error?.message ?? stderr}`,
-		);
+		throw new Error(`Cannot load the libraries of ${directory}. Install it again.\n${error?.message ?? stderr}`);
 	});
 }
 

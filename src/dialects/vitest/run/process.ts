@@ -1,8 +1,8 @@
 import console from 'node:console';
+import { originalsOf, putBack } from '../../../base/aside.ts';
 import { settings } from '../../../context/settings.ts';
 import { currentTask, type FileState } from './file-state.ts';
 
-const { defineProperty, getOwnPropertyDescriptor } = Reflect;
 const { stdout, stderr } = process;
 /** Under Vitest, a spy on `process.stdout.write` does not hear the console. */
 const writers = { _stdout: stdout.write.bind(stdout), _stderr: stderr.write.bind(stderr) };
@@ -42,14 +42,12 @@ export function enterProcess(file: FileState): () => void {
 		throw new Error(`process.exit unexpectedly called with "${code}"`);
 	};
 	// Their setters would count as reaching for the streams, and cost each file the wider audit.
-	const originals = Object.entries(writers).map(([key, write]) => {
-		const original = getOwnPropertyDescriptor(console, key) ?? {};
-		defineProperty(console, key, { value: streamOf(write), writable: true });
-		return [key, original] as const;
-	});
+	const originals = originalsOf(console, Object.keys(writers));
+	for (const [key, write] of Object.entries(writers))
+		Reflect.defineProperty(console, key, { value: streamOf(write), writable: true });
 	return () => {
 		process.exit = exit;
-		for (const [key, original] of originals) defineProperty(console, key, original);
+		putBack(originals);
 	};
 }
 

@@ -1,5 +1,7 @@
 // The objects by which Vitest shows tests and suites to their own code, and to its libraries.
+
 import { relative } from 'node:path';
+import { slashed } from '../../../base/fs/paths.ts';
 import { settings } from '../../../context/settings.ts';
 import { type Context, type Group, type Mode, root, type Test } from '../../../harness/api/front-end.ts';
 import type { Retry, TestConfig } from '../settings.ts';
@@ -122,7 +124,7 @@ export class TestTask extends Task {
 export function createFileTask(directory: string, config: TestConfig, tags: string[]): void {
 	const shuffle = config.sequence?.shuffle;
 	const options = { tags, shuffle: typeof shuffle === 'object' ? shuffle.tests : shuffle };
-	const file = new SuiteTask(relative(directory, settings.file).replaceAll('\\', '/'), 'run', options);
+	const file = new SuiteTask(slashed(relative(directory, settings.file)), 'run', options);
 	root.data = Object.assign(file, { filepath: settings.file, projectName: config.name });
 }
 

@@ -1,7 +1,8 @@
 // `import.meta` and `define`, as Vitest provides them.
 import { dirname, join, posix, relative } from 'node:path';
-import { bundlePath, load } from '../../../base/lazy.ts';
+import { slashed } from '../../../base/fs/paths.ts';
 import { asOwnWork } from '../../../base/own-work.ts';
+import { fastGlob } from '../../../lookup/glob.ts';
 import type { Namespace } from '../../../modules/runner/namespace.ts';
 import { notFound, type Resolver } from '../resolver.ts';
 import { urlOf } from './ids.ts';
@@ -79,7 +80,7 @@ function glob(patterns: string[], options: GlobOptions, importer: string, source
 	const { root } = source;
 	const { base, exhaustive, eager } = options;
 	const start = base ? join(base.startsWith('/') ? root : dirname(importer), base) : dirname(importer);
-	const library = asOwnWork(() => load<typeof import('fast-glob')>(bundlePath('fast-glob')));
+	const library = asOwnWork(fastGlob);
 	const absolute = (pattern: string): string => {
 		if (pattern.startsWith('!')) return `!${absolute(pattern.slice(1))}`;
 		if (!/^[./]/.test(pattern)) return source.resolver.unalias(pattern);
@@ -89,7 +90,7 @@ function glob(patterns: string[], options: GlobOptions, importer: string, source
 	const files = library.sync(patterns.map(absolute), { cwd: root, absolute: true, dot: exhaustive, ignore }).sort();
 	const isRelative = base !== undefined || patterns.every((pattern) => /^[.!]/.test(pattern));
 	const keyOf = (file: string): string => {
-		const path = relative(isRelative ? start : root, file).replaceAll('\\', '/');
+		const path = slashed(relative(isRelative ? start : root, file));
 		return path.startsWith('../') ? path : `${isRelative ? '.' : ''}/${path}`;
 	};
 	const { query = options.as ?? '', import: name = options.as && 'default' } = options;

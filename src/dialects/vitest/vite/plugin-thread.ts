@@ -1,13 +1,14 @@
 // Runs the hooks of a project's plug-ins in its own Vite, in a thread of the test's process.
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
-import { createRequire, syncBuiltinESMExports } from 'node:module';
-import { resolve as resolvePath } from 'node:path';
+import { syncBuiltinESMExports } from 'node:module';
+import { join, resolve as resolvePath } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type MessagePort, workerData } from 'node:worker_threads';
-import { stampOf } from '../../../base/fs/files.ts';
 import { isInstalled } from '../../../base/fs/paths.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
+import { findPackage } from '../../../lookup/packages.ts';
+import { type Witness, witnessOf } from '../../../modules/store.ts';
 import type { PluginSettings } from '../settings.ts';
 import { isStyleSheet, splitId } from './ids.ts';
 
@@ -34,7 +35,7 @@ export interface Answer {
 	value?: Resolved | Transformed;
 	error?: { message: string; stack: string };
 	/** The other files that a plug-in has read. */
-	watched: [path: string, stamp: string | undefined][];
+	watched: Witness[];
 	/** It may be cached. A module that `load` makes up may depend on anything. */
 	lasts: boolean;
 }
@@ -97,7 +98,7 @@ async function answer(question: Question): Promise<Answer> {
 	const watched = [...new Set([...seen.watched, ...othersRead])].filter((each) => each !== path);
 	const isOfFile =
 		question.hook === 'transform' && (question.source !== undefined || constantModules.test(question.id));
-	return { value, watched: watched.map((each) => [each, stampOf(each)]), lasts: isOfFile || !seen.hooks.has('load') };
+	return { value, watched: watched.map(witnessOf), lasts: isOfFile || !seen.hooks.has('load') };
 }
 
 /** Few plug-ins say what else they read. Vue's takes a component's props from the file of their type, and remembers it. */
@@ -137,7 +138,9 @@ async function startVite(setting: Setting): Promise<Environment> {
 	const { configFile, mode, project, names, root, environment, classNames } = setting;
 	// The runner has read the config, and its faults are not news here.
 	process.env.VITE_CONFIG_NATIVE_IGNORE_WARNING = 'true';
-	const vite = await importVite(configFile);
+	const directory = findPackage('vite', process.cwd(), 'vitest') ?? findPackage('vite', root, 'vitest');
+	if (!directory) throw new Error(`${configFile} has plug-ins, which need Vite. Install it: npm install -D vite`);
+	const vite: Vite = await import(pathToFileURL(join(directory, 'dist/node/index.js')).href);
 	const env = { command: 'serve', mode };
 	let config = (await vite.loadConfigFromFile(env, configFile, root))?.config ?? {};
 	if (project !== undefined) {
@@ -202,19 +205,6 @@ function observe(plugin: Plugin): void {
 		}
 		plugin[name] = typeof hook === 'function' ? handler : { ...hook, handler };
 	}
-}
-
-/** Under pnpm, only Vitest may be able to see Vite. */
-function importVite(configFile: string): Promise<Vite> {
-	const require = createRequire(configFile);
-	for (const from of [() => require, () => createRequire(require.resolve('vitest/package.json'))]) {
-		try {
-			return import(new URL('dist/node/index.js', pathToFileURL(from().resolve('vite/package.json'))).href);
-		} catch {
-			// The next place may have it.
-		}
-	}
-	throw new Error(`${configFile} has plug-ins, which need Vite. Install it: npm install -D vite`);
 }
 
 function explain(thrown: unknown, { id }: Question): Answer {

@@ -1,7 +1,7 @@
-import { stampOf } from '../../../base/fs/files.ts';
 import { bundlePath, load } from '../../../base/lazy.ts';
 import { asOwnWork } from '../../../base/own-work.ts';
 import { cacheEntry } from '../../../loader/cache.ts';
+import { allHold } from '../../../modules/store.ts';
 import type { PluginSettings } from '../settings.ts';
 import { isStyleSheet } from './ids.ts';
 import type { Answer, Question, Resolved, Setting, Transformed } from './plugin-thread.ts';
@@ -43,7 +43,7 @@ export class Plugins {
 	#ask<Value>(question: Question, subject: string, read?: (path: string) => void): Value | undefined {
 		const entry = cacheEntry(`${question.hook} ${question.setting.environment} ${subject}`, stringify(question));
 		const stored: Answer | undefined = parse(entry.read()?.toString() ?? 'null') ?? undefined;
-		const isFresh = stored?.watched.every(([path, stamp]) => stamp && stampOf(path) === stamp);
+		const isFresh = stored && allHold(stored.watched);
 		if (!isFresh && thread?.isStale()) thread.end();
 		thread ??= isFresh ? undefined : startThread();
 		const answer = (isFresh ? stored : thread?.ask(question)) as Answer;
@@ -63,7 +63,7 @@ function startThread(): Thread {
 	const options = { workerData: { port: port2, answered }, transferList: [port2], execArgv: [] };
 	const worker = asOwnWork(() => new Worker(bundlePath('vite-plugins'), options));
 	asOwnWork(() => worker.unref());
-	const read = new Map<string, string | undefined>();
+	const read = new Map<string, string>();
 	const end = (): void => {
 		thread = undefined;
 		asOwnWork(() => void worker.terminate());
@@ -79,5 +79,5 @@ function startThread(): Thread {
 		for (const [path, stamp] of answer.watched) if (stamp && !read.has(path)) read.set(path, stamp);
 		return answer;
 	};
-	return { ask, end, isStale: () => [...read].some(([path, stamp]) => stampOf(path) !== stamp) };
+	return { ask, end, isStale: () => !allHold([...read]) };
 }

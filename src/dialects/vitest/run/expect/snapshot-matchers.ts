@@ -1,12 +1,12 @@
 // `toMatchSnapshot()` and its kin.
 import { dirname, resolve } from 'node:path';
 import type { SnapshotClient } from '@vitest/snapshot';
+import { readKept } from '../../../../base/fs/rewrite.ts';
 import { settings } from '../../../../context/settings.ts';
 import { userFrames } from '../../../../format/failure/stack.ts';
 import type { Location } from '../../../../protocol/results.ts';
 import { explainMismatch, explainTexts } from '../../../shared/run/expect/explain.ts';
 import { noteLoaded } from '../../../shared/run/module-function.ts';
-import { readKept } from '../../../shared/run/text-file.ts';
 import { compiledCaller } from '../call-site.ts';
 import type { FileState } from '../file-state.ts';
 import { unsupported } from '../misuse.ts';

@@ -1,11 +1,11 @@
 // The snapshots of one file. Vitest's library compares and prints them, and we read and write its files.
 import { basename, dirname, join, resolve } from 'node:path';
 import type { SnapshotClient, SnapshotStateOptions } from '@vitest/snapshot';
+import { readKept, rewrite } from '../../../../base/fs/rewrite.ts';
 import { notify, settings } from '../../../../context/settings.ts';
 import { pathFromStart } from '../../../../format/failure/stack.ts';
 import { plural } from '../../../../format/text/escape.ts';
 import { failFile, hasMode, suite } from '../../../../harness/api/front-end.ts';
-import { readKept, rewrite } from '../../../shared/run/text-file.ts';
 import type { FileState } from '../file-state.ts';
 import { taskOf } from '../tasks.ts';
 

@@ -9,7 +9,7 @@ import { nearestManifest } from '../../../../lookup/manifest.ts';
 import { Instance } from '../../../../modules/runner/instance.ts';
 import { evaluate, ModuleRunner, mixedParameters } from '../../../../modules/runner/module-runner.ts';
 import { guardMissing, type Namespace, withInterop } from '../../../../modules/runner/namespace.ts';
-import { Keeper } from '../../../shared/run/kept.ts';
+import { Store } from '../../../../modules/store.ts';
 import { ModuleFunction } from '../../../shared/run/module-function.ts';
 import { notFound, Resolver } from '../../resolver.ts';
 import type { ViteSettings } from '../../settings.ts';
@@ -40,7 +40,7 @@ export class TestModules {
 	readonly #vite: ViteSettings;
 	readonly #provided: Provided;
 	readonly #root = settings.root ?? process.cwd();
-	readonly #keeper: Keeper;
+	readonly #store: Store;
 	readonly #resolver: Resolver;
 	readonly #transformer: Transformer;
 	readonly #runner = new ModuleRunner();
@@ -54,7 +54,10 @@ export class TestModules {
 	constructor(vite: ViteSettings, provided: Provided) {
 		this.#vite = vite;
 		this.#provided = provided;
-		this.#keeper = new Keeper(JSON.stringify([this.#root, vite, ensureLoader().bypass, settings.environment?.name]));
+		this.#store = new Store(
+			JSON.stringify([this.#root, vite, ensureLoader().bypass, settings.environment?.name]),
+			settings.file,
+		);
 		const plugins = vite.plugins && new Plugins(vite.plugins, this.#root, settings.environment ? 'client' : 'ssr');
 		this.#resolver = new Resolver(vite, this.#root, plugins);
 		this.#transformer = new Transformer(vite, this.#root, plugins, ensureLoader().bypass);
@@ -101,8 +104,10 @@ export class TestModules {
 	}
 
 	#resolve(specifier: string, importer: string): string | undefined {
-		const from = this.#vite.plugins || this.#vite.tsconfigPaths ? importer : dirname(importer);
-		return this.#keeper.resolution(`${from}\0${specifier}`, () => this.#resolver.resolve(specifier, importer));
+		const kind = this.#vite.plugins || this.#vite.tsconfigPaths ? importer : '';
+		return this.#store.resolution(kind, specifier, dirname(importer), () =>
+			this.#resolver.resolve(specifier, importer),
+		);
 	}
 
 	/** What cannot be resolved can still be mocked, under the name that was given. */
@@ -130,7 +135,7 @@ export class TestModules {
 
 	#actual(id: string, waiters: Instance[], isExternal?: false): Namespace | Promise<Namespace> {
 		return this.#runner.once(id, waiters, (instance) => {
-			const isForNode = isExternal ?? this.#keeper.fact(`external ${id}`, () => this.#resolver.isExternal(id));
+			const isForNode = isExternal ?? this.#store.fact(`external ${id}`, () => this.#resolver.isExternal(id));
 			return isForNode ? this.#runInNode(id) : this.#run(id, instance);
 		});
 	}
@@ -180,7 +185,7 @@ export class TestModules {
 			const { name, code } = this.#transformer.transform(id, source, read);
 			return new ModuleFunction(name, code, mixedParameters);
 		};
-		const body = this.#keeper.ofFile(id, path, make, () => make());
+		const body = this.#store.ofFile(id, path, make, () => make());
 		return evaluate(instance, {
 			body,
 			import: (specifier) => this.#import(specifier, id, waiters),
