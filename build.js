@@ -22,6 +22,8 @@ const plain = {
 	preload: 'src/entries/preload.ts',
 	'dialect-script': 'src/entries/dialect-script.ts',
 	'vite-plugins': 'src/dialects/vitest/vite/plugin-thread.ts',
+	'own-vitest': 'src/dialects/vitest/config/own-driver.ts',
+	'own-mocha': 'src/dialects/mocha/config/own-driver.ts',
 	environments: 'src/host/environments/open.ts',
 	coverage: 'src/runner/coverage/index.ts',
 	collector: 'src/host/collector.ts',

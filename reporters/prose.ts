@@ -20,6 +20,10 @@ export function count(number: number, noun: string): string {
 	return `${number} ${noun}${number === 1 ? '' : 's'}`;
 }
 
+export function handoverLine({ runner, cause, files }: NonNullable<RunInfo['handovers']>[number]): string {
+	return `${runner} itself runs ${count(files, 'file')}, because of ${inertLine(cause)}.`;
+}
+
 function indent(text: string, margin = '  '): string {
 	return `${text.replace(/^(?=.)/gm, margin)}\n`;
 }
@@ -36,7 +40,7 @@ export class Prose {
 		return this.#palette ? this.#palette[color](text) : text;
 	}
 
-	opening({ shard, seed, dialects = [] }: RunInfo): string {
+	opening({ shard, seed, dialects = [], handovers = [] }: RunInfo): string {
 		const dialectLines = [...new Set(dialects.map(({ name }) => name))].map((name) => {
 			const configs = dialects.flatMap((each) => (each.name === name && each.config) || []);
 			const read = configs.length > 3 ? count(configs.length, 'config') : configs.join(', ') || 'no config';
@@ -45,6 +49,7 @@ export class Prose {
 		const shardLine = shard ? `Shard ${shard.index}/${shard.total}\n` : '';
 		return (
 			dialectLines.join('') +
+			handovers.map((each) => `${handoverLine(each)}\n`).join('') +
 			shardLine +
 			(seed === undefined ? '' : `Shuffled with seed ${seed}; --shuffle ${seed} repeats the order.\n`)
 		);

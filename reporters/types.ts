@@ -38,6 +38,8 @@ export interface RunInfo {
 	shard?: { index: number; total: number; suite: string };
 	/** The other runners whose rules some files follow, each with the config that was read. */
 	dialects?: { name: string; config?: string }[];
+	/** How many files the project's own runner runs, and why. */
+	handovers?: { runner: string; cause: string; files: number }[];
 }
 
 /** What `tester merge` needs in order to join the coverage of shards. */

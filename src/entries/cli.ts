@@ -44,6 +44,7 @@ async function main(argv: string[]): Promise<number> {
 	const options = await resolveOptions(given, dialect);
 	if (command === 'merge')
 		return merge([given.paths ?? []].flat(), options, Boolean(given.coverage) || given.coverageMin !== undefined);
+	if (command === 'compare') return (await import('../runner/cli/compare.ts')).compare(options, interruptOnSignals());
 	if (command === 'info') return print(describeSetting(options));
 	if (options.list) return print(await listJobs(await finishOptions(options)));
 	if (options.watch && !isWatcher) return supervise();
@@ -72,13 +73,13 @@ async function select(options: Options): Promise<Selection> {
 }
 
 /** The first Ctrl+C completes the reports, and the second ends everything at once. */
-function interruptOnSignals(session: Session): AbortSignal {
+function interruptOnSignals(session?: Session): AbortSignal {
 	const controller = new AbortController();
 	let first = 0;
 	const interrupt = (): void => {
 		// npm passes on the signal that the terminal has already sent to the whole group.
 		if (first && now() - first > 100) {
-			session.pool.close();
+			session?.pool.close();
 			process.exit(interruptedCode);
 		}
 		first ||= now();

@@ -1,17 +1,19 @@
 import { existsSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
 import { nearMiss } from '../../base/near-miss.ts';
-import { chooseDialect, namedConfig } from '../../dialects/shared/config/detect.ts';
-import type { DialectLine, DialectName } from '../../dialects/shared/config/reader.ts';
-import { findOwnConfig } from '../options/config-file.ts';
+import { DialectArguments } from '../../dialects/shared/config/arguments.ts';
+import { detect } from '../../dialects/shared/config/detect.ts';
+import type { DialectName } from '../../dialects/shared/config/reader.ts';
+import { findOwnConfig, readOwnConfig } from '../options/config-file.ts';
 import { loadReader } from '../options/readers.ts';
+import type { DialectLine } from '../options/resolve.ts';
 import { canTurnOff, commands, flagOf, isSwitch, optionTable } from '../options/table.ts';
-import { holdsTests, isNameFilter, isScript, splitLine } from '../select/discovery.ts';
+import { hasTestName, holdsTests, isScript, splitLine } from '../select/discovery.ts';
 import type { RunOptions } from '../shared/run-options.ts';
 import { UsageError } from '../shared/usage-error.ts';
-import { DialectArguments } from './dialect-arguments.ts';
 
 type Key = keyof RunOptions;
-type Command = 'run' | 'merge' | keyof typeof commands;
+type Command = 'run' | 'merge' | 'compare' | keyof typeof commands;
 
 /** Tells whether the word after a flag is the flag's optional value. If not, it is a path to run. */
 const ownsWord: Partial<Record<Key, (word: string) => boolean>> = {
@@ -51,28 +53,24 @@ export interface CommandLine {
 
 /** Reads the command line, without `node` and the script. What is not ours may be the words of the project's dialect. */
 export async function readCommandLine(argv: readonly string[]): Promise<CommandLine> {
-	try {
-		const line = parseArguments(argv);
-		// To Mocha, `-t 5000` is a timeout.
-		const mayBeDialects =
-			[line.given.paths ?? []].flat().some(isNameFilter) ||
-			/^\d/.test(line.given.filter ?? '') ||
-			argv.some((word) => /^--(coverage|watch=\w+)(=|$)/.test(word));
-		if (line.command === 'run' ? !mayBeDialects : line.command !== 'info') return line;
-	} catch {
-		// Without a dialect, the second reading throws the same.
-	}
-	const name = await dialectOf(argv);
+	const needsNone = argv.every((word) => /^(-[hv]|--help|--version|--info)$/.test(word)) || argv[0] === 'merge';
+	const name = needsNone ? undefined : await dialectOf(argv);
 	return parseArguments(argv, name && new DialectArguments(name, await loadReader(name)));
 }
 
 async function dialectOf(argv: readonly string[]): Promise<DialectName | undefined> {
 	const line = `\0${argv.join('\0')}\0`;
-	const flagged = /\0--dialect[=\0](\w+)\0/.exec(line)?.[1];
-	const name = flagged ?? Object((await findOwnConfig('.'))?.options).dialect;
-	const asked = /^(vitest|jest|mocha|none)$/.test(name) ? name : undefined;
-	const config = /\0(?:--config|-c)[=\0]([^\0]+)/.exec(line)?.[1];
-	return (namedConfig('.', config, asked) ?? chooseDialect('.', asked))?.name;
+	const after = (flag: string): string | undefined => new RegExp(`\0(?:${flag})[=\0]([^\0]+)`).exec(line)?.[1];
+	const config = after('--config|-c');
+	const hasOwn = config !== undefined && /tester/i.test(basename(config)) && existsSync(config);
+	// The fault of a config is reported once it is known that it counts.
+	const own = Object((await (hasOwn ? readOwnConfig(config) : findOwnConfig('.')).catch(() => undefined))?.options);
+	const name = after('--dialect') ?? own.dialect;
+	const dialect = /^(vitest|jest|mocha|none)$/.test(name) ? name : undefined;
+	const script = argv.includes('--no-script') ? false : (after('--script') ?? own.script ?? 'test');
+	// Mocha's -c is followed by no config, and a test's name may hold that of any runner.
+	const named = config !== undefined && existsSync(config) && !hasTestName(config) ? config : undefined;
+	return detect('.', { dialect, config: named, script: script || undefined }).choice?.name;
 }
 
 export function parseArguments(argv: readonly string[], dialect?: DialectArguments): CommandLine {
@@ -85,18 +83,23 @@ export function parseArguments(argv: readonly string[], dialect?: DialectArgumen
 	const given: Partial<Record<Key, unknown>> = {};
 	const paths: string[] = [];
 	const words = [...argv];
+	const forPlainTests: DialectLine['forPlainTests'] = [];
 	let command: Command = 'run';
 	for (let word = words.shift(); word !== undefined; word = words.shift()) {
 		if (word === '--') paths.push(...words.splice(0));
-		else if (word === 'merge' && command === 'run' && !paths.length) command = 'merge';
+		else if ((word === 'merge' || word === 'compare') && command === 'run' && !paths.length) command = word;
 		else if (!/^-./.test(word)) {
 			if (paths.length || existsSync(word) || !dialect?.takeCommand(word)) paths.push(word);
-		} else if (!dialect?.takeIfMeant(word, words)) {
+		} else {
 			const rest = [...words];
+			const meant = dialect?.takeIfMeant(word, words);
+			if (meant && !meant.forPlainTests) continue;
+			if (meant?.forPlainTests) forPlainTests.push(meant.forPlainTests);
+			if (meant) words.splice(0, words.length, ...rest);
 			try {
 				const [, flag = word, attached] = /^(--[^=]*|-.)(.+)?/s.exec(word) ?? [];
 				const negated = flag.startsWith('--no-') ? keys.get(flag.replace('no-', '')) : undefined;
-				const key = negated ?? keys.get(flag);
+				const key = meant?.forPlainTests ?? negated ?? keys.get(flag);
 				// `-timeout` would otherwise be the filter `imeout`.
 				if (!key || keys.has(`-${word.split('=')[0]}`)) throw unknownFlag(flag, word, [...keys.keys()], dialect);
 				if (key === 'help' || key === 'version') return { command: key, given: {} };
@@ -113,7 +116,8 @@ export function parseArguments(argv: readonly string[], dialect?: DialectArgumen
 	if (paths.includes('')) throw new UsageError('An empty argument is no path. Is a shell variable unset?');
 	if (paths.length) given.paths = paths;
 	if (!dialect) return { command, given: given as RunOptions };
-	return { command, given: { ...dialect.options, ...(given as RunOptions) }, dialect };
+	const line = { words: dialect.words, carried: dialect.carried, forPlainTests };
+	return { command, given: { ...dialect.options, ...(given as RunOptions) }, dialect: line };
 }
 
 function turnOff(key: Key, word: string): false {
@@ -155,7 +159,7 @@ function unknownFlag(flag: string, word: string, flags: string[], dialect?: Dial
 		.filter(([, option]) => canTurnOff(option))
 		.map(([key]) => flagOf(key).replace('--', '--no-'));
 	const typed = flag.startsWith('--') ? flag : word;
-	const meant = otherNames[typed] ?? nearMiss(typed, [...flags, ...negations, ...(dialect?.names ?? [])]);
+	const meant = otherNames[typed] ?? nearMiss(typed, [...flags, ...negations, ...(dialect?.knownFlags ?? [])]);
 	return new UsageError(
 		`Unknown option ${typed}. ${meant ? `Did you mean ${meant}?` : 'tester -h lists the options.'}`,
 	);

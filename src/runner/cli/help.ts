@@ -2,9 +2,11 @@ import { commands, flagOf, optionTable } from '../options/table.ts';
 
 const introduction = `Usage: tester [options] [file[:line] | directory | glob]...
        tester merge [options] FILE...
+       tester compare [options] [word]...
 
 Runs the *.test.* and *.spec.* files in each directory, or in the working one.
 merge joins the TAP files of shards into one report.
+compare runs the project's Vitest, Jest or Mocha, then tester, and lists what differs.
 `;
 
 const ending = `

@@ -1,7 +1,9 @@
 // The coverage of a session. It is a bundle of its own, which only a run that asks for coverage loads.
+
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import type { CoverageMapData } from 'istanbul-lib-coverage';
 import type { CoverageCounts, JobResult, Summary } from '../../../reporters/types.ts';
 import { readSource, withoutMark } from '../../base/fs/files.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
@@ -16,6 +18,7 @@ import { renderForTools } from './formats.ts';
 import { renderHtml } from './html.ts';
 import { measure } from './measure.ts';
 import { MeasuredSources } from './measured-sources.ts';
+import { addOthersCounts } from './others.ts';
 import { joinCounts, packCounts } from './shards.ts';
 import { Tally } from './tally.ts';
 import { planTargets, type Target } from './targets.ts';
@@ -62,13 +65,14 @@ export class Coverage {
 		selected: TestFile[],
 		results: JobResult[],
 		stopped: Summary['stopped'],
+		handedOver: CoverageMapData[],
 	): Promise<{ errors: string[]; counts?: CoverageCounts }> {
 		try {
 			const finished = new Set(results.map(({ file }) => file));
 			const tests = selected.filter(({ file }) => finished.has(file)).map(({ path }) => path);
 			this.#tally.update(this.#directory ?? '', tests);
 			if (stopped === 'interrupted') return { errors: [] };
-			const measured = await this.#measure();
+			const measured = await this.#measure(handedOver);
 			return { errors: this.#report(measured, !stopped), counts: packCounts(measured) };
 		} catch (error) {
 			return { errors: [`Coverage could not be measured: ${(error as Error).message}`] };
@@ -96,10 +100,10 @@ export class Coverage {
 		return judges ? [...errors, ...faults, ...shortfall(files, this.#minimum ?? 0)] : errors;
 	}
 
-	async #measure(): Promise<Measured> {
+	async #measure(handedOver: CoverageMapData[]): Promise<Measured> {
 		const ran = this.#tally.byFile();
 		const measured: Measured = { files: [], faults: [], remarks: [] };
-		for (const path of this.#sources.list(ran.keys(), this.#tally.tests)) {
+		for (const path of this.#sources.list([...ran.keys(), ...handedOver.flatMap(Object.keys)], this.#tally.tests)) {
 			const name = inertLine(displayPath(path));
 			try {
 				const source = withoutMark(readSource(path));
@@ -109,6 +113,7 @@ export class Coverage {
 					measured.remarks.push(`Some runs of ${name} do not count: it has changed, or another tool transformed it.`);
 				}
 				const data = await measure(path, source, current);
+				for (const theirs of handedOver) if (data && theirs[path]) addOthersCounts(data, theirs[path]);
 				if (data) measured.files.push(measuredFile(source, data));
 			} catch (error) {
 				const reason = inertLine((error as Error).message);

@@ -1,5 +1,5 @@
 // A directory with options of its own, and the projects that another runner's config makes of it.
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import type { RunInfo } from '../../../reporters/types.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
 import { type Detection, findConfig } from '../../dialects/shared/config/detect.ts';
@@ -9,26 +9,12 @@ import type {
 	DialectProject,
 	DialectRequest,
 } from '../../dialects/shared/config/reader.ts';
+import { type ExpandedCall, expandCall, type ScriptCall } from '../../dialects/shared/config/script.ts';
+import { Call } from './call.ts';
+import { type NodeTests, readNodeTests } from './node-test.ts';
+import type { ProjectOptions } from './project-options.ts';
+import { isWanted } from './projects.ts';
 import { loadReader } from './readers.ts';
-
-/** The options in which projects may differ. The others belong to the run. */
-export interface ProjectOptions {
-	paths: string[];
-	exclude: string[];
-	isolate: 'worker' | 'process';
-	/** Milliseconds; 0 is no limit. */
-	timeout: number;
-	retry: number;
-	setup?: string;
-	import: string[];
-	dialect?: DialectName | 'none';
-	strict: boolean;
-	environment?: string;
-	bypassFinals: boolean;
-	allowCaughtFailures: boolean;
-	allowNoAssertions: boolean;
-	forceExit: boolean;
-}
 
 /** What a job runs under. */
 export interface Project {
@@ -39,64 +25,130 @@ export interface Project {
 	/** The absolute path of its own tester.config.* or package.json, if it is one of `projects`. */
 	configFile?: string;
 	/** Absent for plain tests. */
-	dialect?: DialectProject & { runner: DialectName; config: DialectConfig };
+	dialect?: DialectProject & { runner: DialectName; config: DialectConfig; call: Call };
+	/** The variables and flags for Node that the `test` script gives to its files. */
+	script?: Pick<ExpandedCall, 'env' | 'nodeOptions'>;
 }
 
-/** What a dialect's reader is told, besides where to look. */
-type Request = Omit<DialectRequest, 'root' | 'configFile'>;
-
-interface Reading {
+export interface Reading {
+	call: Call;
 	config: DialectConfig;
 	projects: Project[];
 }
 
+export interface DirectorySource {
+	plain: Project;
+	/** The dialect of the files that do not say which they are. */
+	choice?: Detection;
+	/** The runners that the `test` script starts. */
+	script: ScriptCall[];
+	/** The user's flags for the chosen dialect. */
+	words: string[];
+	/** What a dialect's projects have instead of `plain.options`. */
+	dialectOptions: Partial<ProjectOptions>;
+	request(): Pick<DialectRequest, 'timeout' | 'environment' | 'cache'>;
+}
+
+const noScript: ExpandedCall = { env: {}, nodeOptions: [], words: [] };
+
 export class ProjectDirectory {
 	readonly plain: Project;
-	/** The dialect of the files that do not say which they are. */
 	readonly choice: Detection | undefined;
+	readonly script: ScriptCall[];
+	readonly dialectOptions: ProjectOptions;
 	/** The projects of the configs that have been read so far. */
 	readonly opened: Project[] = [];
-	readonly #request: () => Request;
-	readonly #dialects = new Map<DialectName, Promise<Reading>>();
+	readonly #source: DirectorySource;
+	readonly #readings = new Map<DialectName, Promise<Reading[]>>();
+	#expanded: ExpandedCall[] | undefined;
 
-	constructor(plain: Project, choice: Detection | undefined, request: () => Request) {
-		this.plain = plain;
-		this.choice = choice;
-		this.#request = request;
+	constructor(source: DirectorySource) {
+		({ plain: this.plain, choice: this.choice, script: this.script } = source);
+		this.dialectOptions = { ...source.plain.options, ...source.dialectOptions };
+		this.#source = source;
 	}
 
-	/** Reads the dialect's config, once. */
-	read(name: DialectName): Promise<Reading> {
-		const reading = this.#dialects.get(name) ?? this.#read(name);
-		this.#dialects.set(name, reading);
-		return reading;
+	/** The dialects whose configs say which files are tests. */
+	get runners(): DialectName[] {
+		const called = this.script.flatMap(({ runner }) => (runner === 'node' ? [] : runner));
+		return [...new Set([this.choice?.name ?? [], called].flat())];
 	}
 
-	async #read(name: DialectName): Promise<Reading> {
-		const { plain, choice } = this;
-		const { root } = plain;
-		const isChosen = name === choice?.name;
-		const configFile = isChosen ? choice.configFile : findConfig(name, root);
-		const request = this.#request();
-		const flags = isChosen ? request.flags : {};
-		const config = await (await loadReader(name)).read({ ...request, root, configFile, flags });
-		const hasSeveral = config.projects.length > 1;
-		const projects = config.projects.map((dialect) => ({
-			...plain,
-			name: hasSeveral ? (dialect.name ?? basename(dialect.root)) : (plain.name ?? dialect.name),
-			root: dialect.root,
-			// A reader's project may be an instance of a class.
-			dialect: Object.assign(dialect, { runner: name, config }),
-		}));
-		this.opened.push(...projects);
-		return { config, projects };
+	/** The variables that the script gives to every runner that it starts. */
+	get variables(): Record<string, string> {
+		const [first, ...others] = this.#expand();
+		const isCommon = ([name, value]: [string, string]): boolean => others.every(({ env }) => env[name] === value);
+		return Object.fromEntries(Object.entries(first?.env ?? {}).filter(isCommon));
+	}
+
+	get nodeTests(): NodeTests[] {
+		return this.script.flatMap((call, index) =>
+			call.runner === 'node' ? readNodeTests(call, this.#expand()[index] ?? noScript, this.plain.root) : [],
+		);
+	}
+
+	/** Reads the config of each call of the dialect, once. */
+	read(runner: DialectName): Promise<Reading[]> {
+		const readings = this.#readings.get(runner) ?? this.#readAll(runner);
+		this.#readings.set(runner, readings);
+		return readings;
+	}
+
+	async callsOf(runner: DialectName): Promise<Call[]> {
+		const { plain, choice, script } = this;
+		const reader = await loadReader(runner);
+		const isChosen = runner === choice?.name;
+		const named = isChosen && choice.isNamed ? choice.configFile : undefined;
+		const common = { runner, root: plain.root, named, found: findConfig(runner, plain.root) };
+		const given = isChosen ? this.#source.words : [];
+		const sources = script.flatMap((call, index) => {
+			const hasTwin = script.some((other) => other !== call && other.script === call.script);
+			const name = hasTwin ? `${call.script} ${index + 1}` : call.script;
+			return call.runner === runner ? { ...(this.#expand()[index] ?? noScript), name: script[1] && name } : [];
+		});
+		return (sources.length ? sources : [noScript]).map((source) => new Call({ ...common, ...source, given }, reader));
+	}
+
+	#expand(): ExpandedCall[] {
+		this.#expanded ??= this.script.map((call) => expandCall(call, this.plain.root));
+		return this.#expanded;
+	}
+
+	async #readAll(runner: DialectName): Promise<Reading[]> {
+		const { plain, dialectOptions: options } = this;
+		const readings: Reading[] = [];
+		for (const call of await this.callsOf(runner)) {
+			const config = await call.read(this.#source.request());
+			const hasSeveral = config.projects.length > 1;
+			const wanted = [call.options.project ?? []].flat();
+			const projects = config.projects.flatMap((dialect): Project | [] => {
+				if (!config.isUnread && !isWanted(dialect.name, wanted)) return [];
+				// One run has one figure of coverage, so it cannot check the thresholds of several.
+				if (call.source.name && config.options?.coverageMin === 0) dialect.handover ??= 'coverage of its own';
+				return {
+					...plain,
+					options,
+					name: hasSeveral
+						? (dialect.name ?? basename(dialect.root))
+						: (plain.name ?? call.source.name ?? dialect.name),
+					root: dialect.root,
+					script: call.source,
+					// A reader's project may be an instance of a class.
+					dialect: Object.assign(dialect, { runner, config, call }),
+				};
+			});
+			this.opened.push(...projects);
+			readings.push({ call, config, projects });
+		}
+		return readings;
 	}
 }
 
 /** Returns each dialect once for each config that its files run under. */
 export function describeDialects(projects: readonly Project[]): RunInfo['dialects'] {
 	const described = new Map<string, { name: string; config?: string }>();
-	for (const { runner, configFile } of projects.flatMap(({ dialect }) => dialect ?? [])) {
+	for (const { runner, configFile: own, call } of projects.flatMap(({ dialect }) => dialect ?? [])) {
+		const configFile = own ?? (call.source.words.length ? join(call.source.root, 'package.json') : undefined);
 		described.set(`${runner} ${configFile}`, { name: runner, config: configFile && displayPath(configFile) });
 	}
 	return described.size ? [...described.values()] : undefined;

@@ -5,7 +5,7 @@ import { realPath, stat } from '../../base/fs/files.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
 import { expand } from '../../lookup/glob.ts';
 import { UsageError } from '../shared/usage-error.ts';
-import type { ProjectOptions } from './project.ts';
+import type { ProjectOptions } from './project-options.ts';
 
 /** Returns the real paths of the directories, in order. An entry that starts with `!` takes some away. */
 export function findProjectRoots(entries: readonly string[]): string[] {

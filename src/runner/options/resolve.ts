@@ -4,13 +4,15 @@ import type { Reporter } from '../../../reporters/types.ts';
 import { findCacheDirectory } from '../../base/fs/cache-directory.ts';
 import { realFile, realPath } from '../../base/fs/files.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
-import { chooseDialect, type Detection, namedConfig, nameOfProject } from '../../dialects/shared/config/detect.ts';
-import type { DialectLine, Threshold } from '../../dialects/shared/config/reader.ts';
+import { detect, nameOfProject } from '../../dialects/shared/config/detect.ts';
+import type { DialectFlag, Threshold } from '../../dialects/shared/config/reader.ts';
+import { readManifest } from '../../lookup/manifest.ts';
 import { availableCpus } from '../shared/cpus.ts';
 import type { RunOptions } from '../shared/run-options.ts';
 import { UsageError } from '../shared/usage-error.ts';
 import { findOwnConfig, readOwnConfig } from './config-file.ts';
-import { type Project, ProjectDirectory, type ProjectOptions } from './project.ts';
+import { type Project, ProjectDirectory } from './project.ts';
+import type { ProjectOptions } from './project-options.ts';
 import { anchorPaths, findProjectRoots } from './projects.ts';
 import { validate } from './validate.ts';
 
@@ -28,7 +30,7 @@ interface Fields extends ProjectOptions {
 	showSkipped: boolean;
 	showOutput?: boolean;
 	stopOnFail: boolean;
-	filter?: string;
+	handover: boolean;
 	dataprovider?: string;
 	method?: string;
 	list: boolean;
@@ -58,12 +60,20 @@ interface Fields extends ProjectOptions {
 	configured?: { file: string; options: Layer };
 	/** What the command line or `run()` set. */
 	given: Layer;
-	/** The flags of a dialect that can change a verdict, as they were typed. */
-	dialectWords?: string[];
+	line?: DialectLine;
 	/** One for each of `projects`, or else the working directory. */
 	directories: ProjectDirectory[];
 	/** With `projects`, the working directory: it runs the named files that lie in none of them. */
 	outside?: ProjectDirectory;
+}
+
+/** The words of the command line that are a dialect's. */
+export interface DialectLine {
+	words: string[];
+	/** Those that can change a verdict. */
+	carried: string[];
+	/** Our options that were set by a flag which the dialect has too, and so do not reach its files. */
+	forPlainTests: NonNullable<DialectFlag['forPlainTests']>[];
 }
 
 type Layer = Partial<Fields> & { log?: string };
@@ -75,6 +85,8 @@ export function defaultOptions(): Omit<Fields, 'jobs' | 'given'> {
 		project: [],
 		directories: [],
 		passWithNoTests: false,
+		script: 'test',
+		handover: true,
 		strict: false,
 		isolate: 'worker',
 		output: ['console'],
@@ -103,8 +115,8 @@ export async function resolveOptions(given: RunOptions, line?: DialectLine): Pro
 	if (own.config !== undefined && !realFile(own.config))
 		throw new UsageError(`--config: there is no file ${own.config}.`);
 	const root = realPath('.');
-	const named = namedConfig(root, own.config, own.dialect);
-	const configured = await readLayer(root, named ? undefined : own.config);
+	const isOthers = own.config !== undefined && detect(root, { script: 'test', ...own }).choice?.isNamed === true;
+	const configured = await readLayer(root, isOthers ? undefined : own.config);
 	const base = configured?.options ?? {};
 	const { log, jobs, ...merged } = lay(defaultOptions(), base, own);
 	const options: Fields = {
@@ -112,49 +124,70 @@ export async function resolveOptions(given: RunOptions, line?: DialectLine): Pro
 		jobs: jobs ?? availableCpus(),
 		configured,
 		given: own,
-		dialectWords: line?.carried,
+		line,
 	};
 	if (log) options.output = [...options.output, `log:${log}`];
 	if (given.coverage === false) options.coverageMin = own.coverageMin;
 
-	const open = (plain: Project, choice: Detection | undefined, { timeout, environment }: Layer): ProjectDirectory =>
-		new ProjectDirectory(plain, choice, () => ({
-			flags: line?.flags ?? {},
-			timeout,
-			environment,
-			cache: cacheDirectory(options),
-		}));
-	const choice = named ?? chooseDialect(root, options.dialect);
-	const here = open({ root, options }, choice, { ...base, ...own });
+	if (own.script && !readManifest(root).scripts?.[own.script] && !options.projects.length)
+		throw new UsageError(`--script: package.json has no script "${own.script}".`);
+
+	const open = (plain: Project, config: string | undefined, below: Layer[]): ProjectDirectory => {
+		const { timeout, environment }: Layer = Object.assign({}, ...below, own);
+		const unflagged = lay(defaultOptions(), ...below);
+		return new ProjectDirectory({
+			plain,
+			...detect(plain.root, { ...plain.options, config }),
+			words: line?.words ?? [],
+			dialectOptions: Object.fromEntries(line?.forPlainTests.map((key) => [key, unflagged[key]]) ?? []),
+			request: () => ({ timeout, environment, cache: cacheDirectory(options) }),
+		});
+	};
+	const here = open({ root, options }, isOthers ? own.config : undefined, [base]);
 	options.directories = options.projects.length ? [] : [here];
 	if (options.projects.length) options.outside = here;
 	for (const directory of findProjectRoots(options.projects)) {
 		const layer = directory === root ? undefined : await readLayer(directory);
-		const layers = [{ ...base, setup: undefined }, layer?.options ?? {}, own];
-		const settings = { ...lay(defaultOptions(), ...layers), paths: layer?.options.paths ?? [] };
+		const below = [{ ...base, setup: undefined }, layer?.options ?? {}];
+		const settings = {
+			...lay(defaultOptions(), ...below, own),
+			paths: layer?.options.paths ?? [],
+			filter: options.filter,
+		};
 		const plain = {
 			name: nameOfProject(directory),
 			root: directory,
 			options: settings,
 			configFile: layer && resolve(layer.file),
 		};
-		options.directories.push(open(plain, chooseDialect(directory, settings.dialect), Object.assign({}, ...layers)));
+		options.directories.push(open(plain, undefined, below));
 	}
 	return Object.freeze(options);
 }
 
-/** Lays the options over what the dialect's config says about the whole run. With several configs, none can speak for it. */
+/** Lays the options over what the script and the dialect's config say about the whole run. Of several, none speaks for it. */
 export async function withDialectOptions(options: Options): Promise<Options> {
 	const [directory] = options.directories;
-	if (options.outside || !directory?.choice) return options;
-	const { name, configFile = directory.plain.root } = directory.choice;
-	const { config } = await directory.read(name);
-	const { coverageMin, ...said }: Layer = validate(config.options ?? {}, displayPath(configFile));
+	if (options.outside || !directory) return options;
+	const readings = [];
+	for (const runner of directory.runners) readings.push(...(await directory.read(runner)));
+	const sources = [
+		...readings.map(({ call, config }) => ({
+			...config,
+			options: { ...config.options, ...call.options, project: undefined },
+		})),
+		...directory.nodeTests,
+	];
+	const [source, second] = sources;
+	if (!source) return options;
+	const jobs = Math.min(...sources.map((each) => each.options.jobs ?? Infinity));
+	const wished = second ? { jobs: jobs === Infinity ? undefined : jobs } : source.options;
+	const { coverageMin, ...said }: Layer = validate(wished, displayPath(directory.choice?.configFile ?? 'package.json'));
 	// A minimum of 0 only turns coverage on. Unlike ours, that runner's does not fail if there is nothing to measure.
 	const measures = coverageMin === 0 && options.given.coverage?.length !== 0;
 	const asked = { ...options.configured?.options, ...options.given };
 	const taken = Object.entries(said).filter(([key]) => !(key in asked) && (measures || !key.startsWith('coverage')));
-	const thresholds = measures ? (config.thresholds ?? []) : undefined;
+	const thresholds = measures ? (source.thresholds ?? []) : undefined;
 	return Object.freeze({ ...options, ...Object.fromEntries(taken), thresholds });
 }
 

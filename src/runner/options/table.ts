@@ -154,6 +154,13 @@ export const optionTable: Record<keyof RunOptions, Option> = {
 		value: 'NAME',
 		help: 'Run files as vitest, jest or mocha would, or none.',
 	},
+	script: {
+		kind: text('a name'),
+		value: 'NAME',
+		removable: true,
+		help: "Take that runner's flags from this script (test).",
+	},
+	handover: { kind: onOff, help: 'Let that runner run what we cannot (on).' },
 	strict: { kind: onOff, help: "Apply our own guards to a dialect's tests too." },
 	environment: {
 		kind: oneOf('node', 'jsdom', 'happy-dom'),

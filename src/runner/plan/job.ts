@@ -29,6 +29,8 @@ export interface Job {
 	ownProcess?: string;
 	/** What its source shows that it must get as far as: loading our library, or reporting tests of `node:test`. */
 	expects?: 'library' | 'tests' | 'nothing';
+	/** Why the project's own runner runs it. */
+	handover?: string;
 	/** The outcome, where planning has already decided it. */
 	decided?: { status: 'skipped' | 'failed'; reason: string };
 }

@@ -10,7 +10,7 @@ import {
 } from '../../annotations/data/data-provider.ts';
 import { readAnnotations } from '../../annotations/read.ts';
 import type { Annotations } from '../../annotations/tags.ts';
-import type { DialectProject } from '../../dialects/shared/config/reader.ts';
+import type { DialectLaunch, DialectProject } from '../../dialects/shared/config/reader.ts';
 import { findDomPackage } from '../../lookup/dom-package.ts';
 import type { Options } from '../options/resolve.ts';
 import type { TestFile } from '../select/claims.ts';
@@ -58,7 +58,9 @@ export async function planJobs(files: readonly TestFile[], options: Options): Pr
 			return decide('failed', (error as Error).message);
 		}
 	});
-	return selectDataSet(jobs, options.dataprovider).flatMap((job) => (job.decided ? job : multiply(job, options)));
+	return selectDataSet(jobs, options.dataprovider).flatMap((job) =>
+		job.decided || job.handover ? job : multiply(job, options),
+	);
 }
 
 /** Returns nothing for a set that JSON would change, or that is too large for a variable of the environment. */
@@ -73,6 +75,7 @@ function asJson(value: unknown): string | undefined {
 
 function readJob({ facts, ...file }: TestFile): Job {
 	const annotations = readAnnotations(file.path, facts.text);
+	addStart(annotations, file.project.script);
 	const name = annotations.environment ?? file.project.options.environment ?? 'node';
 	return {
 		...file,
@@ -88,6 +91,8 @@ function dialectJobs(given: TestFile, dialect: DialectProject, all: readonly Tes
 	const { facts, ...file } = given;
 	const { path, project, label } = file;
 	const { text: source } = facts;
+	const handover = handoverOf(given);
+	if (handover !== undefined) return [{ ...file, variant: label, annotations: {}, handover }];
 	const files = dialect.sharing === 'one-job' ? all.filter((each) => each.project === project) : [given];
 	if (files.find(({ lines }) => lines?.length !== 0) !== given) return [];
 	const together = files.map(({ path, lines }) => ({ path, lines }));
@@ -104,13 +109,28 @@ function dialectJobs(given: TestFile, dialect: DialectProject, all: readonly Tes
 		job.dialect = launch.dialect;
 		job.environment = launch.environment;
 		checkDom(job.environment, path);
-		job.annotations.env = launch.env;
-		if (launch.nodeOptions?.length) job.annotations.nodeOptions = [...launch.nodeOptions, ...(nodeOptions ?? [])];
+		addStart(job.annotations, launch);
+		addStart(job.annotations, project.script);
 		job.ownProcess = dialect.sharing === 'one-job' ? 'it is a whole run' : whyOwnProcess(job.annotations);
 	} catch (error) {
 		job.decided = { status: 'failed', reason: (error as Error).message };
 	}
 	return [job];
+}
+
+export function handoverOf({ path, facts, project: { dialect } }: TestFile): string | undefined {
+	return dialect?.handover ?? dialect?.handoverOf?.(path, facts.text ?? '');
+}
+
+/** What the annotations already say wins. */
+function addStart(
+	annotations: Annotations,
+	{ env = {}, nodeOptions = [] }: Pick<DialectLaunch, 'env' | 'nodeOptions'> = {},
+): void {
+	if (Object.keys(env).length) annotations.env = { ...env, ...annotations.env };
+	// Every test's process can make such modules.
+	const flags = nodeOptions.filter((flag) => flag !== '--experimental-vm-modules');
+	if (flags.length) annotations.nodeOptions = [...flags, ...(annotations.nodeOptions ?? [])];
 }
 
 /** Files of one directory find the same package. */

@@ -13,6 +13,7 @@ const carried = [
 	'filter',
 	'config',
 	'dialect',
+	'script',
 	'strict',
 	'environment',
 	'isolate',
@@ -45,13 +46,13 @@ export function rerunCommand(job: Job, options: Options): string {
 	const unasked = { ...defaultOptions(), ...options.configured?.options };
 	const turnOff = (key: string): number => words.push(flagOf(key).replace('--', '--no-'));
 	for (const key of carried) {
-		const value = options[key];
+		const value = key === 'filter' ? job.project.options.filter : options[key];
 		if (value === unasked[key]) continue;
 		if (value === false || value === undefined) turnOff(key);
 		else words.push(value === true ? flagOf(key) : `${flagOf(key)}=${value}`);
 	}
 	for (const path of options.import) if (!unasked.import.includes(path)) words.push(`--import=${path}`);
-	if (job.dialect) words.push(...(options.dialectWords ?? []));
+	if (job.dialect) words.push(...(options.line?.carried ?? []));
 	for (const key of dropped) if (unasked[key]) turnOff(key);
 	if (unasked.coverageMin) turnOff('coverage');
 	return words.map((word) => quote(word, process.platform)).join(' ');

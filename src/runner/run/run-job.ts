@@ -113,10 +113,10 @@ export function hasFailed({ status }: TestResult): boolean {
 	return status === 'failed';
 }
 
-function settingsOf(job: Job, { options, shared }: RunContext): JobSettings {
+function settingsOf(job: Job, { shared }: RunContext): JobSettings {
 	const { annotations, path, file, variant, dataSet, method, lines, project, dialect, environment } = job;
-	const { filter } = options;
 	const own = project.options;
+	const { filter } = own;
 	const names = [file, variant, annotations.title].filter((name) => name !== undefined);
 	const namesJob = filter !== undefined && !job.together && names.some((name) => matchesFilter(name, filter));
 	return {

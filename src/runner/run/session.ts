@@ -1,5 +1,7 @@
 // A run from options to summary. In watch mode, one session holds many rounds.
 
+import type { CoverageMapData } from 'istanbul-lib-coverage';
+import { hasFailed } from '../../../reporters/results.ts';
 import type { Summary } from '../../../reporters/types.ts';
 import { stat } from '../../base/fs/files.ts';
 import { now } from '../../base/natives.ts';
@@ -9,7 +11,7 @@ import { describeDialects } from '../options/project.ts';
 import { cacheDirectory, type Options } from '../options/resolve.ts';
 import type { Job } from '../plan/job.ts';
 import { orderJobs, shuffleJobs } from '../plan/order.ts';
-import { planJobs } from '../plan/plan.ts';
+import { handoverOf, planJobs } from '../plan/plan.ts';
 import { findRuntime } from '../plan/requirements.ts';
 import { loadReporters } from '../report/fan-out.ts';
 import { describeRestarts, summarize } from '../report/summary.ts';
@@ -17,8 +19,9 @@ import { splitLine } from '../select/discovery.ts';
 import { filtersOf, finishOptions, type Selection, selectFiles } from '../select/selection.ts';
 import { likelyConditions, rememberConditions } from '../spawn/conditions.ts';
 import { Pool } from '../spawn/pool.ts';
+import { describeHandovers, handOver } from './handover.ts';
 import type { FinishedJob, RunContext } from './run-job.ts';
-import { runJobs, type Scheduled } from './run-jobs.ts';
+import { runJobs } from './run-jobs.ts';
 import { checkSetup, SetUps } from './setup.ts';
 
 export interface Round {
@@ -40,6 +43,8 @@ const earlyWorkers = 4;
 export class Session {
 	readonly options: Options;
 	readonly cache: string;
+	/** That of a program which calls `run()` is none of our business. */
+	readonly #exitCode = process.exitCode;
 	readonly setUps = new SetUps();
 	pool: Pool;
 	/** What the pool was started with. */
@@ -52,15 +57,14 @@ export class Session {
 	static async open(draft: Options): Promise<Session> {
 		for (const { plain } of [draft.outside ?? [], draft.directories].flat()) checkSetup(plain);
 		const [cache, opened] = [cacheDirectory(draft), now()];
-		const [pool, setting] = [openPool(draft, cache), poolSetting(draft)];
-		// A setup may change the environment that workers inherit, and Mocha's files seldom need any.
-		const isMocha = draft.directories.every(({ choice }) => choice?.name === 'mocha');
-		if (draft.isolate === 'worker' && !draft.inspectBrk && !draft.setup && !isMocha) {
-			const isVitest = draft.directories.some(({ choice }) => choice?.name === 'vitest');
-			pool.warm(workersToWarm(draft), isVitest ? likelyConditions(cache) : []);
-		}
+		const pool = openPool(draft, cache);
+		let setting = '';
 		try {
-			const session = new Session(await finishOptions(draft), cache, pool, setting);
+			const options = await finishOptions(draft, () => {
+				setting = poolSetting(draft);
+				warm(pool, draft, cache);
+			});
+			const session = new Session(options, cache, pool, setting);
 			session.#opened = opened;
 			return session;
 		} catch (error) {
@@ -84,7 +88,10 @@ export class Session {
 		const { files, shard } = selection ?? (await selectFiles(options, this.pool.records));
 		const open = await loadReporters({ ...options, showOutput: options.showOutput ?? isOneNamedFile(options, files) });
 		const projects = [...new Set(files.map(({ project }) => project))];
-		const errors = await this.setUps.run(options.setup, projects);
+		const handed = new Set(files.filter((file) => handoverOf(file) !== undefined));
+		const handovers = describeHandovers(await planJobs([...handed], options), options);
+		const kept = new Set(files.filter((file) => !handed.has(file)).map(({ project }) => project));
+		const errors = await this.setUps.run(options.setup, projects, kept);
 		const pool = this.#renewPool();
 		const planned = errors.length ? [] : await planJobs(files, options);
 		const { shuffle } = options;
@@ -94,7 +101,7 @@ export class Session {
 		const reporting = await open();
 		const isolate = options.inspectBrk ? 'process' : options.isolate;
 		const dialects = describeDialects(projects);
-		reporting.begin({ jobs: jobs.length, threads: pool.size, isolate, seed: shuffle, shard, dialects });
+		reporting.begin({ jobs: jobs.length, threads: pool.size, isolate, seed: shuffle, shard, dialects, handovers });
 		const shared: RunContext['shared'] = {
 			cache,
 			coverage: this.#coverage?.begin(cache),
@@ -102,8 +109,24 @@ export class Session {
 			dependencies: onFinished !== undefined,
 			updateSnapshots: updateSnapshots || options.updateSnapshots,
 		};
-		const { results, stopped }: Scheduled = await runJobs(jobs, { options, pool, shared, stop }, reporting, onFinished);
+		const context = { options, pool, shared, stop };
+		const ours = jobs.filter(({ handover }) => handover === undefined);
+		let { results, stopped } = await runJobs(ours, context, reporting, onFinished);
+		const theirs = jobs.filter(({ handover }) => handover !== undefined);
+		let counts: CoverageMapData[] = [];
+		if (theirs.length && options.stopOnFail && results.some(hasFailed)) stopped ??= 'stop-on-fail';
+		if (theirs.length && !stopped) {
+			// That runner runs the global set-up itself, and two of them could take the same port.
+			errors.push(...(await this.setUps.tearDown('dialects')));
+			const outcome = await handOver(theirs, context, reporting, onFinished);
+			results.push(...outcome.results);
+			errors.push(...outcome.errors);
+			counts = outcome.coverage;
+			if (stop.aborted) stopped = 'interrupted';
+		}
 		if (!keepOpen) errors.push(...(await this.close()));
+
+		errors.push(...takeExitCode(this.#exitCode));
 
 		const narrowed = filtersOf(options).length > 0 || stopped !== undefined;
 		const byLine = new Set(files.filter(({ lines }) => lines).map(({ path }) => path));
@@ -111,13 +134,14 @@ export class Session {
 		pool.records.save();
 		rememberConditions(cache, jobs[0]?.dialect?.nodeConditions);
 
-		const noneSelected = jobs.length > 0 && !stopped && !shard && results.every(({ tests }) => !tests.length);
+		const noneSelected =
+			jobs.length > 0 && !stopped && !shard && !errors.length && results.every(({ tests }) => !tests.length);
 		if (noneSelected) errors.push(whyNoneSelected(options, byLine.size > 0));
-		const covered = await this.#coverage?.end(files, results, stopped);
+		const covered = await this.#coverage?.end(files, results, stopped, counts);
 		errors.push(...(covered?.errors ?? []));
 		const summary = summarize(results, { duration: now() - start, stopped, errors, noneSelected });
 		if (shard && covered) summary.coverageCounts = covered.counts;
-		const faults = await reporting.end(summary);
+		const faults = [...(await reporting.end(summary)), ...takeExitCode(this.#exitCode)];
 		if (options.output.some((item) => item === 'console' || item === 'console-lines'))
 			process.stderr.write(describeRestarts(results));
 		for (const fault of faults) process.stderr.write(`${fault}\n`);
@@ -141,8 +165,24 @@ export class Session {
 	}
 }
 
+/** A set-up, teardown or reporter may fail the run by `process.exitCode` alone. */
+function takeExitCode(before: typeof process.exitCode): string[] {
+	const { exitCode } = process;
+	if (exitCode === before || !Number(exitCode)) return [];
+	process.exitCode = before ?? 0;
+	return [`A setup, teardown or reporter has set process.exitCode to ${exitCode}.`];
+}
+
 function openPool({ inspectBrk, jobs, node, watch }: Options, cache: string): Pool {
 	return new Pool(inspectBrk ? 1 : jobs, cache, node && findRuntime(node).binary, watch !== undefined);
+}
+
+/** A setup may change the environment that workers inherit, and Mocha's files seldom need any. */
+function warm(pool: Pool, options: Options, cache: string): void {
+	const dialects = options.directories.map(({ choice }) => choice?.name);
+	if (options.isolate !== 'worker' || options.inspectBrk || options.setup || dialects.every((name) => name === 'mocha'))
+		return;
+	pool.warm(workersToWarm(options), dialects.includes('vitest') ? likelyConditions(cache) : []);
 }
 
 function poolSetting({ jobs }: Options): string {

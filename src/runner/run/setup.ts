@@ -13,33 +13,38 @@ import { importUserModule } from '../shared/user-module.ts';
 
 type Step = () => unknown;
 
+interface Teardown {
+	/** The path of a `setup`, or what of a dialect's config has the set-up. */
+	owner: unknown;
+	name: string;
+	run: Step;
+}
+
 /** The set-ups of a session. Each runs once, before the first file that needs it. */
 export class SetUps {
 	/** One has failed. */
 	hasFailed = false;
 	readonly #done = new Set<unknown>();
-	readonly #teardowns: [name: string, teardown: Step][] = [];
+	#teardowns: Teardown[] = [];
 
-	get isEmpty(): boolean {
-		return !this.#done.size;
-	}
-
-	/** Returns what went wrong. */
-	async run(common: string | undefined, projects: readonly Project[]): Promise<string[]> {
+	/** Returns what went wrong. A dialect's set-ups run only for the `kept` projects, whose files are not all handed over. */
+	async run(common: string | undefined, projects: readonly Project[], kept: ReadonlySet<Project>): Promise<string[]> {
 		const paths = [common, ...projects.map(({ options }) => options.setup)].filter((path) => path !== undefined);
 		const steps = paths.map((path): [unknown, string, SetUp] => [resolve(path), path, () => runSetup(path)]);
-		for (const { dialect, root } of projects) {
-			for (const owner of dialect ? [dialect.config, dialect] : []) {
-				const name = `in ${displayPath(dialect?.configFile ?? root)}`;
-				if (owner.setUp) steps.push([owner, name, owner.setUp.bind(owner)]);
+		for (const { dialect, root } of kept) {
+			if (!dialect) continue;
+			const name = `in ${displayPath(dialect.configFile ?? root)}`;
+			for (const owner of [dialect.config, dialect]) {
+				const setUp = owner.setUp?.bind(owner);
+				if (setUp) steps.push([owner, name, () => dialect.call.withVariables(setUp)]);
 			}
 		}
-		for (const [key, name, setUp] of steps) {
-			if (this.#done.has(key)) continue;
+		for (const [owner, name, setUp] of steps) {
+			if (this.#done.has(owner)) continue;
 			try {
-				const teardown = await settled(setUp());
-				this.#done.add(key);
-				if (teardown) this.#teardowns.unshift([name, teardown]);
+				const run = await settled(setUp());
+				this.#done.add(owner);
+				if (run) this.#teardowns.unshift({ owner, name, run });
 			} catch (error) {
 				this.hasFailed = true;
 				return [`The setup ${name} failed, so no test was run: ${describeFailure(error).text}`];
@@ -48,11 +53,14 @@ export class SetUps {
 		return [];
 	}
 
-	async tearDown(): Promise<string[]> {
+	async tearDown(which: 'all' | 'dialects' = 'all'): Promise<string[]> {
 		const errors: string[] = [];
-		for (const [name, teardown] of this.#teardowns.splice(0)) {
+		const due = this.#teardowns.filter(({ owner }) => which === 'all' || typeof owner !== 'string');
+		this.#teardowns = this.#teardowns.filter((each) => !due.includes(each));
+		for (const { owner, name, run } of due) {
 			try {
-				await settled(teardown());
+				this.#done.delete(owner);
+				await settled(run());
 			} catch (error) {
 				errors.push(`The teardown ${name.replace(/^(?!in )/, 'of ')} failed: ${describeFailure(error).text}`);
 			}

@@ -2,8 +2,9 @@
 import type { RunInfo } from '../../../reporters/types.ts';
 import { type Options, withDialectOptions } from '../options/resolve.ts';
 import type { Records } from '../records.ts';
-import { findTests, namesOnlyPlainTests, type TestFile } from './claims.ts';
+import { namesOnlyPlainTests, type TestFile } from './claims.ts';
 import { readDurations } from './durations.ts';
+import { findTests } from './find-tests.ts';
 import { parseShard, takeShard } from './shard.ts';
 
 export interface Selection {
@@ -13,10 +14,17 @@ export interface Selection {
 	whyEmpty?: string;
 }
 
-/** Returns the options that files can be selected by: with those of the dialect's config, if the run depends on that. */
-export async function finishOptions(options: Options): Promise<Options> {
-	const needsConfig = options.directories[0]?.choice && !namesOnlyPlainTests(options.paths);
-	return needsConfig ? withDialectOptions(options) : options;
+/**
+ * Returns the options that files can be selected by: with those of the script and the dialect's config, if the run depends
+ * on them. `meanwhile` is called before that is read, once the process has the script's variables.
+ */
+export async function finishOptions(options: Options, meanwhile?: () => void): Promise<Options> {
+	const [directory] = options.directories;
+	const hasOthers = directory && !options.outside && (directory.choice || directory.script.length);
+	const depends = hasOthers && !namesOnlyPlainTests(options.paths, directory);
+	if (depends) Object.assign(process.env, directory.variables);
+	meanwhile?.();
+	return depends ? withDialectOptions(options) : options;
 }
 
 /** The suite must not be empty, but what is left of it may be. */

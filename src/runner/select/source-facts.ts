@@ -52,6 +52,10 @@ export class SourceFacts {
 		return hasLibrary && !this.dialect && !this.usesGlobals;
 	}
 
+	get isOurs(): boolean {
+		return this.isPlain && this.#has('plain-tester');
+	}
+
 	get declaresTests(): boolean {
 		return this.#code.search(declaration) >= 0;
 	}

@@ -1,5 +1,6 @@
 import { realPath } from '../../base/fs/files.ts';
 import { displayPath, FileError } from '../../base/fs/read-text.ts';
+import { Handover } from './handover.ts';
 import { settled } from './settled.ts';
 import { UsageError } from './usage-error.ts';
 
@@ -11,7 +12,7 @@ export async function attemptConfig<Value>(
 	try {
 		return await settled(read(file));
 	} catch (error) {
-		if (error instanceof UsageError) throw error;
+		if (error instanceof UsageError || error instanceof Handover) throw error;
 		if (error instanceof FileError) throw new UsageError(error.message.split('\n')[0]);
 		const { message = String(error), stack = '' } = Object(error);
 		const line = /^:\d+/.exec(String(stack).split(realPath(file))[1] ?? '')?.[0] ?? '';

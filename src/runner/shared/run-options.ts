@@ -38,6 +38,10 @@ export interface RunOptions {
 	/** The config file: ours, or that of Vitest, Jest or Mocha. */
 	config?: string;
 	dialect?: 'vitest' | 'jest' | 'mocha' | 'none';
+	/** The script of package.json that says how that runner is started. It is `test` by default. */
+	script?: string | false;
+	/** Whether the project's own runner may run what we cannot run alike. */
+	handover?: boolean;
 	strict?: boolean;
 	environment?: 'node' | 'jsdom' | 'happy-dom';
 	setup?: string | false;

@@ -109,7 +109,8 @@ export class Triage {
 /** Returns nothing for a package.json that is damaged, which the tests will then report. */
 function readPackageOptions(): string | undefined {
 	try {
-		return JSON.stringify(JSON.parse(textOf('package.json') || '{}').tester ?? null);
+		const { tester, scripts } = JSON.parse(textOf('package.json') || '{}');
+		return JSON.stringify([tester, scripts]);
 	} catch {
 		return undefined;
 	}

@@ -2,7 +2,6 @@
 // Jest's config and flags, and our own features on its files.
 import { execFileSync } from 'node:child_process';
 import { Assert, test } from 'plain-tester';
-import { createProject } from '../../support/project.ts';
 import { compare, projectWith } from '../support.ts';
 import { config, packages } from './support.ts';
 
@@ -60,7 +59,6 @@ const refusals = [
 	[{ preset: 'none' }, [], 'Preset none not found'],
 	[{ setupFiles: ['./none'] }, [], 'Module ./none in the setupFiles option was not found'],
 	[{ roots: 'src' }, [], 'Option "roots" must be of type'],
-	[{}, ['--json'], 'Use -o json'],
 ];
 test.each(refusals)('%j and %j stop the run', async (value, args, message) => {
 	const { code, output } = await run(
@@ -75,16 +73,6 @@ test('a misspelt key is named', async () => {
 	const { code, output } = await run({ ...config({ clearMock: true }), 'a.test.js': passing });
 	Assert.contains('Did you mean "clearMocks"?', output);
 	Assert.same(0, code);
-});
-
-test('a major version that we do not compare is not run by the rules of another', async () => {
-	const { code, output } = await createProject({
-		...config({}),
-		'node_modules/jest-config/package.json': '{ "version": "31.0.0" }',
-		'a.test.js': passing,
-	}).tester([]);
-	Assert.contains('Jest 31.0', output);
-	Assert.same(2, code);
 });
 
 test("--changed follows an import to the file that Jest's settings choose, and to its manual mock", async () => {

@@ -46,13 +46,6 @@ for (const version of vitestVersions) {
 	});
 }
 
-test('a major version that we do not compare is refused', async () => {
-	const files = { 'node_modules/vitest/package.json': '{ "version": "9.0.0" }', 'a.test.js': passing };
-	const { code, output } = await createProject({ ...files, ...config('{}') }).tester([]);
-	Assert.contains('Vitest 9.0.0 is not supported', output);
-	Assert.same(2, code);
-});
-
 test('--changed follows an import to where the test is led', async () => {
 	const project = createProject({
 		...config('{}', "resolve: { extensions: ['.web.js', '.js'], alias: { '~': import.meta.dirname } }"),
@@ -182,13 +175,12 @@ test("a script's flags work, or name ours", async () => {
 	Assert.match('Dialect vitest, with vitest.config.js\n%A?%OK (2 tests%a%', output);
 	Assert.contains('name="limit"', read('out.xml'));
 	Assert.contains(
-		'other.test.js --mode x --globals\n',
+		'other.test.js --mode=x --globals\n',
 		(await tester('other --mode x --reporter=dot --globals'.split(' '))).output,
 	);
 	Assert.same(0, (await tester(['run', 'absent', '--passWithNoTests'])).code);
 	for (const [flag, remedy] of [
 		['--merge-reports', 'tester merge'],
-		['--reporter=json', '-o json'],
 		['--testTimout=1', '--testTimeout'],
 		['--testTimeout=x', 'a number'],
 	]) {

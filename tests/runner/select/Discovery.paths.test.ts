@@ -2,7 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { Assert, setUpAll, tearDownAll, test } from 'plain-tester';
 import { resolveOptions } from '../../../src/runner/options/resolve.ts';
-import { findTests } from '../../../src/runner/select/claims.ts';
+import { findTests } from '../../../src/runner/select/find-tests.ts';
 import { UsageError } from '../../../src/runner/shared/usage-error.ts';
 import { createProject } from '../../support/project.ts';
 

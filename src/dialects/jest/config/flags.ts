@@ -1,39 +1,67 @@
-// Jest's command line. Most of its flags are keys of its config.
-
+// Jest's command line. Most of its flags are keys of its config, which jest-config then checks.
 import { workerCount } from '../../../runner/shared/cpus.ts';
-import type { DialectFlag } from '../../shared/config/reader.ts';
-import { honoured, passedOver, refused } from './keys.ts';
+import { always, coverageSwitch, type DialectFlag } from '../../shared/config/reader.ts';
 
-const table = (keys: string[], flag: (key: string) => DialectFlag): Record<string, DialectFlag> =>
-	Object.fromEntries(keys.map((key) => [`--${key}`, flag(key)]));
+function keys(names: string, flag: DialectFlag): Record<string, DialectFlag> {
+	return Object.fromEntries(names.split(/\s+/).map((key) => [`--${key}`, { key, ...flag }]));
+}
+
 const useInstead = (flag: string): DialectFlag => ({ refusal: `Use ${flag}.` });
 
 export const jestFlags: Record<string, DialectFlag> = {
-	...table(passedOver.switch, () => ({})),
-	...table(passedOver.value, () => ({ takes: 'value' })),
-	...table(passedOver.list, () => ({ takes: 'values' })),
-	...table(honoured.switch, (key) => ({ key })),
-	...table([...honoured.number, ...honoured.text, ...honoured.object], (key) => ({ key, takes: 'value' })),
-	...table([...honoured.list, ...honoured.texts, 'projects', 'coverageReporters'], (key) => ({ key, takes: 'values' })),
-	...table(['runner', 'testRunner', 'detectLeaks'], (key) => ({ refusal: refused[key]?.[1] })),
-	'--env': { key: 'testEnvironment', takes: 'value' },
-	'--coverage': { key: 'collectCoverage' },
-	'--testPathPattern --testPathPatterns': { key: 'testPathPatterns', takes: 'values' },
-	'--selectProjects': { key: 'selectProjects', takes: 'values' },
-	'--ignoreProjects': { key: 'ignoreProjects', takes: 'values' },
-	'--runInBand -i': { options: (isOn) => (isOn ? { jobs: 1 } : {}) },
-	'--maxWorkers -w': { takes: 'value', options: (count) => ({ jobs: workerCount(String(count)) }) },
+	...keys(
+		`automock cache ci clearMocks collectCoverage detectLeaks detectOpenHandles errorOnDeprecated forceExit injectGlobals
+		passWithNoTests randomize resetMocks resetModules restoreMocks skipFilter waitForUnhandledRejections`,
+		{},
+	),
+	...keys(
+		`cacheDirectory coverageDirectory coverageProvider coverageThreshold fakeTimers globalSetup globalTeardown globals haste
+		maxConcurrency moduleNameMapper preset prettierPath resolver rootDir runner seed snapshotFormat snapshotResolver
+		testEnvironmentOptions testFailureExitCode testResultsProcessor testRunner testSequencer testTimeout transform`,
+		{ takes: 'value' },
+	),
+	...keys(
+		`coveragePathIgnorePatterns coverageReporters extensionsToTreatAsEsm ignoreProjects moduleDirectories moduleFileExtensions
+		modulePathIgnorePatterns modulePaths projects reporters roots selectProjects setupFiles setupFilesAfterEnv
+		snapshotSerializers testMatch testPathIgnorePatterns testRegex transformIgnorePatterns unmockedModulePathPatterns`,
+		{ takes: 'list' },
+	),
+	'--collectCoverageFrom': { key: 'collectCoverageFrom', takes: 'values' },
+	'--testEnvironment --env': { key: 'testEnvironment', takes: 'value' },
+	'--testPathPattern --testPathPatterns': { key: 'testPathPatterns', takes: 'list' },
+	'--testNamePattern -t': { key: 'testNamePattern', takes: 'value', meantBy: always, forPlainTests: 'filter' },
+	'--config -c': { key: 'config', takes: 'value', meantBy: /^\s*\{/, handover: /^\s*\{/ },
+	'--filter': { key: 'filter', takes: 'value', meantBy: /^(\.|<rootDir>).*\/.*\.[cm]?[jt]s$/ },
+	'--coverage': { key: 'collectCoverage', meantBy: coverageSwitch },
+	'--json': { handover: always, options: () => ({ output: ['none'] }) },
+	'--outputFile': { takes: 'value', options: () => ({ output: ['console'] }) },
+
+	'--runInBand -i': { options: (isOn) => (isOn ? { jobs: 1 } : {}), meantBy: always },
+	'--maxWorkers -w': { takes: 'value', options: (count) => ({ jobs: workerCount(`${count}`) }), meantBy: /^\d+%?$/ },
 	'--bail -b': { takes: /^\d+$/, options: (count) => ({ stopOnFail: count !== false && count !== '0' }) },
-	'--updateSnapshot': { options: (isOn) => ({ updateSnapshots: isOn === true }) },
-	'--watch --watchAll': { options: (isOn) => (isOn === true ? { watch: true } : {}) },
-	'--onlyChanged': { options: (isOn) => (isOn ? { changed: true } : {}) },
+	'--updateSnapshot -u': { options: (isOn) => ({ updateSnapshots: isOn === true }) },
+	'--watch --watchAll': { options: (isOn) => ({ watch: isOn === true }), meantBy: /^(true|false)$/ },
+	// Ours is followed by a format, or by the path of a reporter.
+	'--onlyChanged -o': { options: (isOn) => ({ changed: isOn === true }), meantBy: /^(-|$)/ },
 	'--changedSince': { takes: 'value', options: (ref) => ({ changed: ref }) },
-	'--lastCommit': { options: () => ({ changed: 'HEAD~1' }) },
+	'--lastCommit --changedFilesWithAncestor': { options: () => ({ changed: 'HEAD~1' }) },
 	'--onlyFailures -f': { options: (isOn) => ({ failed: isOn === true }) },
 	'--listTests': { options: () => ({ list: true }) },
-	'--color': { options: (isOn) => ({ colors: isOn === true }) },
-	'--all -e --debug': {},
-	'--json --outputFile': useInstead('-o json or -o json:FILE, whose format is our own'),
+	'--shard': { takes: 'value', options: (shard) => ({ shard: String(shard) }) },
+	'--colors --color': { options: (isOn) => ({ colors: isOn === true }) },
+
+	// These shape only Jest's own reports and workings.
+	...keys(
+		`all debug logHeapUsage noStackTrace notify runTestsByPath showSeed silent testLocationInResults useStderr verbose
+		watchman workerThreads`,
+		{ key: undefined },
+	),
+	...keys('notifyMode openHandlesTimeout workerGracefulExitTimeout workerIdleMemoryLimit', {
+		key: undefined,
+		takes: 'value',
+	}),
+	'--watchPathIgnorePatterns': { takes: 'list' },
+	'--expand -e': {},
 	'--findRelatedTests': useInstead('--changed, which runs the tests that your changes reach'),
 	'--collectTests': useInstead('--list'),
 	'--showConfig': useInstead('--info'),

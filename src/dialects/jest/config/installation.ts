@@ -1,6 +1,8 @@
 // Where the project's Jest and its parts are installed.
+
 import { load } from '../../../base/lazy.ts';
 import { findPackage, versionOf } from '../../../lookup/packages.ts';
+import { Handover } from '../../../runner/shared/handover.ts';
 import { UsageError } from '../../../runner/shared/usage-error.ts';
 import type { JestLibrary, JestSettings } from '../settings.ts';
 import { admittedMajors } from '../versions.ts';
@@ -54,9 +56,7 @@ export function findInstallation(root: string): Installation {
 	};
 	const version = versionOf(find('jest-config'));
 	if (!admittedMajors.includes(version[0])) {
-		throw new UsageError(
-			`Jest ${version.join('.')} is installed, and the jest dialect knows ${admittedMajors.join(' and ')}. Run these tests with Jest.`,
-		);
+		throw new Handover(`its version, Jest ${version.join('.')}`);
 	}
 	const libraries = Object.fromEntries(needed.map((name) => [name, find(name)])) as Installation['libraries'];
 	return { version, libraries, find, load: (name) => load(find(name)) };

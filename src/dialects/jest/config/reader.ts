@@ -1,4 +1,5 @@
 // Jest's config and flags, as projects.
+
 import { resolve } from 'node:path';
 import { displayPath } from '../../../base/fs/read-text.ts';
 import { readManifest } from '../../../lookup/manifest.ts';
@@ -9,10 +10,12 @@ import { jestFlags } from './flags.ts';
 import { GlobalSetUps, inTestMode } from './global-setup.ts';
 import { findInstallation } from './installation.ts';
 import { readJestConfig } from './jest-config.ts';
+import { ownJest } from './own-runner.ts';
 import { JestProject } from './project.ts';
 import { runOptionsOf, thresholdsOf } from './run-options.ts';
 
 export const jestReader: DialectReader = {
+	own: ownJest,
 	flags: jestFlags,
 	read: (request) => inTestMode(() => read(request)),
 	matchesName: (file, argument) => matchesPath(resolve(file), argument),

@@ -9,14 +9,12 @@ import { attemptConfig } from '../../../runner/shared/config-error.ts';
 import { importUserModule } from '../../../runner/shared/user-module.ts';
 import { findConfig } from '../../shared/config/detect.ts';
 import type { DialectRequest } from '../../shared/config/reader.ts';
+import { splitCommands, unquote } from '../../shared/config/shell-words.ts';
 import type { MochaVersion } from '../settings.ts';
 import { type MochaOptions, mergeOptions, parseWords } from './flags.ts';
-import { readScript, splitWords } from './script.ts';
 
 export interface MochaConfig {
 	options: MochaOptions;
-	/** The variables that the `test` script sets. */
-	env: Record<string, string>;
 	/** The files that had a say, the strongest first. */
 	files: string[];
 }
@@ -28,9 +26,8 @@ export async function readMochaConfig(
 	const manifestFile = typeof flags.package === 'string' ? resolve(flags.package) : join(root, 'package.json');
 	const isRead = flags.package !== false && (flags.package !== undefined || stat(manifestFile));
 	const manifest = isRead ? await attemptConfig(manifestFile, readOptions) : {};
-	const script = readScript(Object(manifest.scripts), root);
 	const variable = (version.readsVariable && process.env.MOCHA_OPTIONS) || '';
-	const given = mergeOptions([flags, script?.options ?? {}, parseWords(splitWords(variable))]);
+	const given = mergeOptions([flags, parseWords(splitCommands(variable).flat().map(unquote))]);
 
 	const found = configFile === manifestFile ? undefined : configFile;
 	const isNamed = found !== undefined && found !== findConfig('mocha', root);
@@ -40,10 +37,9 @@ export async function readMochaConfig(
 		upwardFrom(root).flatMap((each) => findConfig('mocha', each, undefined, {}) ?? [])[0];
 	const rcFile = given.config === false ? undefined : (named ?? nearest());
 	const rc = rcFile ? await attemptConfig(rcFile, readOptions) : {};
-	const hasSay = manifest.mocha !== undefined || Object.keys({ ...script?.options, ...script?.env }).length > 0;
+	const hasSay = manifest.mocha !== undefined;
 	return {
 		options: mergeOptions([given, rc, Object(manifest.mocha)]),
-		env: script?.env ?? {},
 		files: [...(rcFile ? [rcFile] : []), ...(hasSay ? [manifestFile] : [])],
 	};
 }

@@ -1,8 +1,10 @@
 // Turns Mocha's options into one project.
+
 import { isAbsolute, resolve } from 'node:path';
 import { readSource } from '../../../base/fs/files.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
 import { findModule, findPackage, splitSpecifier, versionOf } from '../../../lookup/packages.ts';
+import { Handover } from '../../../runner/shared/handover.ts';
 import { UsageError } from '../../../runner/shared/usage-error.ts';
 import { importUserModule } from '../../../runner/shared/user-module.ts';
 import type {
@@ -18,18 +20,19 @@ import { readMochaConfig } from './config.ts';
 import { findSpecs, type Lookup } from './files.ts';
 import { type MochaOptions, mochaFlags, refusals } from './flags.ts';
 import { isReplaced, nodeOptionsOf } from './node-options.ts';
+import { ownMocha } from './own-runner.ts';
 
 type Refuse = (option: string, problem: string) => never;
 
 /** What a compiler's hook or `import` would add to the endings that `require` tries. */
 const extensions = ['cjs', 'mjs', 'ts', 'tsx'];
 
-export const mochaReader: DialectReader = { flags: mochaFlags, read };
+export const mochaReader: DialectReader = { own: ownMocha, namesKey: 'spec', flags: mochaFlags, read };
 
 async function read(request: DialectRequest): Promise<DialectConfig> {
 	const { root } = request;
 	const { home, version } = findMocha(root);
-	const { options, env, files } = await readMochaConfig(request, version);
+	const { options, files } = await readMochaConfig(request, version);
 	const refuse: Refuse = (option, problem) => {
 		const place = files[0] && !(option in request.flags) ? `${displayPath(files[0])}: ` : '';
 		throw new UsageError(`${place}Mocha's ${option} ${problem}`);
@@ -94,7 +97,7 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 			const ordered = together.length > 1 ? find().filter((each) => chosen.has(each)) : [];
 			const paths = new Set([...first, ...ordered, ...chosen.keys()]);
 			const dialect = { ...shared, files: [...paths].map((each) => chosen.get(each) ?? { path: each }) };
-			return { dialect, nodeOptions, environment, env: Object.keys(env).length ? env : undefined };
+			return { dialect, nodeOptions, environment };
 		},
 	};
 	const jobs = isParallel && options.jobs ? { jobs: Math.floor(Number(options.jobs)) } : {};
@@ -129,7 +132,7 @@ function findMocha(root: string): Pick<MochaSettings, 'home' | 'version'> {
 	const installed = versionOf(home).join('.');
 	const version = mochaVersions[Number.parseInt(installed, 10)];
 	if (!version || installed.localeCompare(version.since, 'en', { numeric: true }) < 0)
-		throw new UsageError(`Mocha ${installed} is not supported. Use a version from 8.2 to 12.`);
+		throw new Handover(`its version, Mocha ${installed}`);
 	return { home, version };
 }
 

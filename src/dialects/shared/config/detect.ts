@@ -4,11 +4,16 @@ import { readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { readText } from '../../../base/fs/read-text.ts';
 import { type Manifest, readManifest } from '../../../lookup/manifest.ts';
-import type { DialectName } from './reader.ts';
+import type { DialectSettings } from '../../../protocol/launch.ts';
+import { findCalls, type ScriptCall } from './script.ts';
+
+export type DialectName = DialectSettings['name'];
 
 export interface Detection {
 	name: DialectName;
 	configFile?: string;
+	/** The user has named the config. */
+	isNamed?: boolean;
 }
 
 const named = (stem: string, extensions: string): string[] => extensions.split(' ').map((end) => `${stem}.${end}`);
@@ -42,23 +47,33 @@ export function titleOf(name: DialectName): string {
 	return signs[name].title;
 }
 
-/** Returns the dialect of the directory's files that do not say which they are. `asked` is the option `dialect`. */
-export function chooseDialect(root: string, asked?: DialectName | 'none'): Detection | undefined {
-	if (asked === 'none') return undefined;
-	return asked ? { name: asked, configFile: findConfig(asked, root) } : detectDialect(root);
+/** What the user has said: the options of these names. */
+export interface Asked {
+	dialect?: DialectName | 'none';
+	config?: string;
+	script?: string;
 }
 
-/** Tells whose config `--config` names, unless it is ours. */
-export function namedConfig(root: string, file?: string, asked?: DialectName | 'none'): Detection | undefined {
-	if (file === undefined || asked === 'none' || /tester/i.test(basename(file))) return undefined;
-	const byName = dialectNames.find((name) => signs[name].configName.test(basename(file)));
-	const name = asked ?? byName ?? detectDialect(root)?.name;
-	return name && { name, configFile: resolve(file) };
-}
-
-/** Of several runners, the one that the `test` script names wins, and then one that has a config. */
-function detectDialect(root: string): Detection | undefined {
+/** Returns the dialect of the files that do not say which they are, and the runners of the script that count. */
+export function detect(root: string, asked: Asked): { choice?: Detection; script: ScriptCall[] } {
+	const { dialect, config } = asked;
+	if (dialect === 'none') return { script: [] };
 	const manifest = readManifest(root);
+	const calls = asked.script === undefined ? [] : findCalls(Object(manifest.scripts), asked.script);
+	const script = calls.filter(({ runner }) => !dialect || runner === dialect);
+	const isOthers = config !== undefined && !/tester/i.test(basename(config));
+	const byConfig = isOthers ? dialectNames.find((name) => signs[name].configName.test(basename(config))) : undefined;
+	const called = script.flatMap(({ runner }) => (runner === 'node' ? [] : runner));
+	const name = dialect ?? byConfig ?? called[0] ?? byFiles(root, manifest, script.length > 0);
+	if (!name) return { script };
+	if (!isOthers) return { choice: { name, configFile: findConfig(name, root) }, script };
+	// Of several calls, none can be told to be the one that the config is for.
+	const own = script.filter(({ runner }) => runner === name);
+	return { choice: { name, configFile: resolve(config), isNamed: true }, script: own.length === 1 ? own : [] };
+}
+
+/** Of several runners, one that the `test` script mentions wins, and then one that has a config. */
+function byFiles(root: string, manifest: Manifest, needsConfig: boolean): DialectName | undefined {
 	const entries = listNames(root);
 	const script = String(manifest.scripts?.test);
 	const found = dialectNames.flatMap((name) => {
@@ -69,10 +84,10 @@ function detectDialect(root: string): Detection | undefined {
 		const isConfigured =
 			(configFile !== undefined && (!/^vite\./.test(basename(configFile)) || mentionsTests(configFile))) ||
 			(name === 'vitest' && entries.some((entry) => /^vitest\.(workspace|projects)\./.test(entry)));
-		if (!isConfigured && !isDependency) return [];
-		return { name, configFile, weight: 2 * Number(new RegExp(`\\b${name}\\b`).test(script)) + Number(isConfigured) };
+		if (!isConfigured && (!isDependency || needsConfig)) return [];
+		return { name, weight: 2 * Number(new RegExp(`\\b${name}\\b`).test(script)) + Number(isConfigured) };
 	});
-	return found.sort((one, other) => other.weight - one.weight)[0];
+	return found.sort((one, other) => other.weight - one.weight)[0]?.name;
 }
 
 export function findConfig(

@@ -1,8 +1,11 @@
 // What the runner asks of the code that understands another runner's config and command line.
+
 import type { DialectSettings, EnvironmentSettings } from '../../../protocol/launch.ts';
 import type { RunOptions } from '../../../runner/shared/run-options.ts';
+import type { DialectName } from './detect.ts';
+import type { OwnRunner } from './own-runner.ts';
 
-export type DialectName = DialectSettings['name'];
+export type { DialectName };
 
 export interface DialectReader {
 	/**
@@ -10,44 +13,54 @@ export interface DialectReader {
 	 * and a name without hyphens a first word, such as `run`.
 	 */
 	flags: Record<string, DialectFlag>;
-	/** Throws a UsageError for a config that cannot be honoured. */
+	/** Throws a UsageError for a config that is at fault, and a `Handover` for one that only its own runner can read. */
 	read(request: DialectRequest): Promise<DialectConfig>;
+	own: OwnRunner;
+	/** The flag that gets the script's words which are no flags. Without it, they choose among the config's files. */
+	namesKey?: string;
 	/** Tells whether an argument that is no path selects the file. Without this, it must be a part of the file's name. */
 	matchesName?(file: string, argument: string): boolean;
 }
 
 /**
- * Our own flags keep their meaning in every dialect. One of these stands in for ours only where ours cannot take what
- * follows it, as in `-w 2` or a bare `--coverage`. camelCase and kebab-case are alike, and `--no-name` gives false.
- * A flag with none of `key`, `options` and `refusal` is passed over.
+ * One of these counts where we have no such flag, where ours cannot take what follows, and where `meantBy` says so.
+ * camelCase and kebab-case are alike, and `--no-name` gives false. A flag that only says what it takes is passed over.
  */
 export interface DialectFlag {
-	/** `values` may be repeated, and gives a list. A pattern makes the value optional, and says which next word is one. */
-	takes?: 'value' | 'values' | RegExp;
+	/**
+	 * `values` may be repeated, and a `list` also takes all the words after it. A pattern makes the value optional, and
+	 * says which next word is one.
+	 */
+	takes?: 'value' | 'values' | 'list' | RegExp;
 	/** Where the value goes in `DialectRequest.flags`. A `*` stands for the rest of the name in a family. */
 	key?: string;
 	/** Our options that it amounts to. They are checked as a config file's are. */
 	options?(value: string | boolean): RunOptions;
-	/** Where our own flag has the same letter, a next word that matches says that this one is meant. */
+	/** Where our own flag has the same name and another meaning, a value or next word that matches says that this one is meant. */
 	meantBy?: RegExp;
+	/** Our option that plain tests beside the suite get in its place. */
+	forPlainTests?: 'filter' | 'retry' | 'exclude';
+	/** The values with which only the runner itself can run the suite. */
+	handover?: RegExp;
 	/** Why it cannot be had, and what to do instead, as whole sentences. */
 	refusal?: string;
 }
 
-export type DialectFlags = Record<string, string | boolean | string[] | undefined>;
+export const always = /^/;
+/** Our `--coverage` is followed by the file of a report. */
+export const coverageSwitch = /^(?!.*\.(html?|info|lcov|xml)$|(html|lcov|clover|cobertura):)/i;
 
-export interface DialectLine {
-	flags: DialectFlags;
-	/** The words for a command that reruns one file. */
-	carried: string[];
-}
+export type DialectFlags = Record<string, string | boolean | string[] | undefined>;
 
 export interface DialectRequest {
 	/** The absolute path of the project's directory. */
 	root: string;
 	/** The absolute path of the file that `--config` named or that `root` holds. It may be package.json. */
 	configFile?: string;
+	/** Those of the `test` script, and the user's over them. */
 	flags: DialectFlags;
+	/** The flags that the script gives to Node. Each job gets them, and the script's variables, without the reader's help. */
+	nodeOptions: string[];
 	/** Our own `timeout`, in milliseconds, if the user has set it. It stands for the limit of each test. */
 	timeout?: number;
 	/** Our own `environment`, if the user has set it. It overrides the config's. */
@@ -64,6 +77,8 @@ export interface DialectConfig {
 	thresholds?: Threshold[];
 	/** The absolute paths of all that was read. A change to one affects every test, and restarts watch mode. */
 	files: string[];
+	/** It was left to its own runner, which then also sees to its coverage. */
+	isUnread?: boolean;
 	/** Runs once before any test, and before the set-up of each project. */
 	setUp?: SetUp;
 }
@@ -102,6 +117,10 @@ export interface DialectProject {
 	group?: number;
 	/** Why its files cannot run, and what to do. It stops the run if one of them is selected. */
 	refusal?: string;
+	/** Why its files go to its own runner, as a short phrase such as `browser mode`. */
+	handover?: string;
+	/** The same for one file. */
+	handoverOf?(path: string, source: string): string | undefined;
 	/** The paths or package names of what runs before each file. `--changed` follows their imports. */
 	preloads?: string[];
 	/** For `--changed`: the files that an import may lead to. A core module has none, and nothing means that it is not found. */

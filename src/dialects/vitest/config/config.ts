@@ -62,6 +62,8 @@ export interface Test extends Omit<TestConfig, 'name' | 'sequence' | 'testNamePa
 	mode?: string;
 	include?: string[];
 	exclude?: string[];
+	/** What `--exclude` adds. */
+	cliExclude?: string[];
 	includeSource?: string[];
 	projects?: unknown[];
 	workspace?: string | unknown[];

@@ -1,12 +1,20 @@
 // The flags of Vitest's command. Most set the key of `test` that has their name.
 import { UsageError } from '../../../runner/shared/usage-error.ts';
-import type { DialectFlag, DialectFlags, DialectRequest } from '../../shared/config/reader.ts';
+import {
+	always,
+	coverageSwitch,
+	type DialectFlag,
+	type DialectFlags,
+	type DialectRequest,
+} from '../../shared/config/reader.ts';
 import type { Test } from './config.ts';
 import { refusals } from './refusals.ts';
 
 type Table = Record<string, DialectFlag>;
 
 const numbers = 'testTimeout hookTimeout maxConcurrency repeats';
+const otherReporter =
+	/^(?!(default|basic|dot|verbose|tree|minimal|agent|hanging-process|junit|tap|tap-flat|github-actions)$)/;
 const optional = /^(true|false|\d+)$/;
 
 function named(names: string, flag: DialectFlag, hasKey = true): Table {
@@ -17,24 +25,32 @@ const refuse = (refusal: string): DialectFlag => ({ refusal });
 
 export const flags: Table = {
 	'run --run': {},
-	'watch dev --watch': { options: (watch) => ({ watch: Boolean(watch) }) },
+	'watch dev --watch -w': { options: (watch) => ({ watch: Boolean(watch) }), meantBy: /^(true|false)$/ },
 	list: { options: () => ({ list: true }) },
 	bench: refuse('Benchmarks are out of scope. Run them with Vitest.'),
 	related: refuse('Use --changed, which asks git what has changed.'),
 	'--root -r': { takes: 'value', key: 'root' },
-	'--update': { options: (update) => ({ updateSnapshots: Boolean(update) }) },
+	'--config -c': { takes: 'value', key: 'config' },
+	'--testNamePattern -t': { takes: 'value', key: 'testNamePattern', meantBy: always, forPlainTests: 'filter' },
+	'--retry': { takes: 'value', key: 'retry', meantBy: always, forPlainTests: 'retry' },
+	'--exclude': { takes: 'values', key: 'cliExclude', meantBy: always, forPlainTests: 'exclude' },
+	'--project -p': { takes: 'values', options: (name) => ({ project: [`${name}`] }), meantBy: /^(?!.*node(\.exe)?$)/ },
+	'--environment': { takes: 'value', key: 'environment' },
+	'--shard': { takes: 'value', options: (shard) => ({ shard: `${shard}` }) },
+	'--changed': { takes: /^[^-]/, options: (changed) => ({ changed }) },
+	'--update -u': { options: (update) => ({ updateSnapshots: Boolean(update) }) },
 	'--lastFailed': { options: (failed) => ({ failed: Boolean(failed) }) },
 	'--bail': { takes: optional, key: 'bail' },
 	'--dom': { options: () => ({ environment: 'happy-dom' }) },
 	'--passWithNoTests': { key: 'passWithNoTests', options: (pass) => ({ passWithNoTests: Boolean(pass) }) },
 	'--inspect --inspectBrk': { takes: /^([\w.]+:)?\d+$/, options: (inspectBrk) => ({ inspectBrk }) },
 	'--color': { options: (colors) => ({ colors: Boolean(colors) }) },
-	'--reporter --reporters': { takes: 'values', key: 'reporters', options: checkReporter },
+	'--reporter --reporters': { takes: 'values', key: 'reporters', handover: otherReporter },
 	'--outputFile.*': { takes: 'value', key: 'outputFile.*' },
-	'--coverage': { key: 'coverage.enabled' },
+	'--coverage': { key: 'coverage.enabled', meantBy: coverageSwitch },
 	...named('coverage.include coverage.exclude coverage.reporter execArgv tagsFilter', { takes: 'values' }),
 	...named('coverage.provider coverage.reportsDirectory sequence.hooks sequence.setupFiles', { takes: 'value' }),
-	...named(`testNamePattern dir mode maxWorkers outputFile ${numbers}`, { takes: 'value' }),
+	...named(`dir mode maxWorkers outputFile ${numbers}`, { takes: 'value' }),
 	...named('globals fileParallelism allowOnly dangerouslyIgnoreUnhandledErrors strictTags injectCjsGlobals', {}),
 	...named('coverage.* sequence.* expect.* retry.* poolOptions.* experimental.* browser.* typecheck.*', {
 		takes: optional,
@@ -69,7 +85,7 @@ export function overridesOf({ flags: given, timeout, environment }: DialectReque
 		if (value === undefined || /^(reporters|outputFile)/.test(key)) continue;
 		const isNumber =
 			typeof value === 'string' && /^-?\d+(\.\d+)?$/.test(value) && !/^(testNamePattern|dir|mode|root)$/.test(key);
-		if (!isNumber && numbers.split(' ').includes(key))
+		if (!isNumber && `${numbers} retry`.split(' ').includes(key))
 			throw new UsageError(`--${key} needs a number, not ${JSON.stringify(value)}.`);
 		const path = key.split('.');
 		const last = path.pop() as string;
@@ -80,13 +96,4 @@ export function overridesOf({ flags: given, timeout, environment }: DialectReque
 		Reflect.set(holder, last, isNumber ? Number(value) : value);
 	}
 	return test;
-}
-
-function checkReporter(name: string | boolean): object {
-	if (
-		/^(default|basic|dot|verbose|tree|minimal|agent|hanging-process|junit|tap|tap-flat|github-actions)$/.test(`${name}`)
-	)
-		return {};
-	const remedy = name === 'json' ? '-o json:FILE writes a report in our own format.' : 'Choose one of ours with -o.';
-	throw new UsageError(`Vitest's reporter ${name} is not supported. ${remedy}`);
 }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { load } from '../../../base/lazy.ts';
 import { readManifest } from '../../../lookup/manifest.ts';
 import { findPackage } from '../../../lookup/packages.ts';
-import { UsageError } from '../../../runner/shared/usage-error.ts';
+import { Handover } from '../../../runner/shared/handover.ts';
 import type { Installed } from '../settings.ts';
 import { admittedMajors } from '../versions.ts';
 
@@ -15,7 +15,7 @@ export function findInstalled(root: string): Installed {
 	const wanted = /\d+/.exec(String(readManifest(root).devDependencies?.vitest))?.[0];
 	const vitest = versionIn(directory) ?? wanted ?? String(admittedMajors.at(-1));
 	if (!admittedMajors.includes(Number.parseInt(vitest, 10))) {
-		throw new UsageError(`Vitest ${vitest} is not supported. Use one of the versions ${admittedMajors.join(', ')}.`);
+		throw new Handover(`its version, Vitest ${vitest}`);
 	}
 	return { versions: { vitest, vite: versionIn(findPackage('vite', root, 'vitest')) ?? '8' }, directory };
 }

@@ -93,7 +93,8 @@ export class VitestProject implements DialectProject {
 	findFiles(): string[] {
 		const defaults = defaultsOf(this.#workspace.installed.versions);
 		const { include = defaults.include, exclude = defaults.exclude, includeSource = [], dir = this.root } = this.#test;
-		const find = (patterns: string[]): string[] => glob(patterns, exclude, resolve(dir));
+		const find = (patterns: string[]): string[] =>
+			glob(patterns, [...exclude, ...(this.#test.cliExclude ?? [])], resolve(dir));
 		this.#matches.clear();
 		this.#resolvers = undefined;
 		return [...find(include), ...find(includeSource).filter((path) => readSource(path).includes('import.meta.vitest'))];

@@ -8,6 +8,7 @@ import { findConfig } from '../../shared/config/detect.ts';
 import type { DialectConfig, DialectReader, DialectRequest } from '../../shared/config/reader.ts';
 import { runnerVariables, withVariables } from './env.ts';
 import { flags, overridesOf } from './flags.ts';
+import { ownVitest } from './own-runner.ts';
 import { findInstalled } from './packages.ts';
 import { glob, VitestProject } from './project.ts';
 import { whyRefused } from './refusals.ts';
@@ -15,6 +16,7 @@ import { runOptions, thresholdsOf } from './run-options.ts';
 import { type Resolved, Workspace } from './workspace.ts';
 
 export const vitestReader: DialectReader = {
+	own: ownVitest,
 	flags,
 	read: (request) => withVariables(runnerVariables(), () => read(request)),
 };

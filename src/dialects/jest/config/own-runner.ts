@@ -1,0 +1,36 @@
+import { resolve } from 'node:path';
+import { rewrite } from '../../../base/fs/rewrite.ts';
+import { findCommand, flagsOf, type OwnRunner } from '../../shared/config/own-runner.ts';
+
+export const ownJest: OwnRunner = {
+	wordsFor: (options) =>
+		flagsOf({
+			config: options.config,
+			maxWorkers: options.jobs,
+			testTimeout: options.timeout,
+			testNamePattern: options.filter,
+			env: options.environment,
+			bail: options.stopOnFail,
+			updateSnapshot: options.updateSnapshots,
+			passWithNoTests: options.passWithNoTests,
+			selectProjects: options.project,
+		}),
+	command({ root, words, names, files, projects, lists, report, coverage }) {
+		const replaced = /^--(json|outputFile|coverage(Directory|Threshold)?)(=|$)/;
+		return [
+			findCommand('jest', root),
+			// A flag for a list would take the words after it.
+			...(files ? [...files, '--runTestsByPath'] : names),
+			...words.filter((word) => !replaced.test(word) || (!coverage && word.startsWith('--coverage'))),
+			...flagsOf({ json: true, listTests: lists, outputFile: !lists && report, selectProjects: projects }),
+			...flagsOf(coverage ? { coverage: true, coverageDirectory: coverage, coverageThreshold: '{}' } : {}),
+			...flagsOf({ coverageReporters: coverage && 'json' }),
+		];
+	},
+	passOn(report, { root, words }) {
+		if (!words.includes('--json')) return;
+		const file = words.find((word) => word.startsWith('--outputFile='))?.replace(/.*?=/, '');
+		if (file === undefined) process.stdout.write(`${report}\n`);
+		else rewrite(resolve(root, file), () => report);
+	},
+};

@@ -1,0 +1,75 @@
+// How the project's own installed runner is started, for handing over and for `tester compare`.
+import { join } from 'node:path';
+import { readManifest } from '../../../lookup/manifest.ts';
+import { findPackage } from '../../../lookup/packages.ts';
+import type { RunOptions } from '../../../runner/shared/run-options.ts';
+import { UsageError } from '../../../runner/shared/usage-error.ts';
+import { type DialectName, titleOf } from './detect.ts';
+
+export interface OwnRunner {
+	/** Returns its own flags for those of our options that it has too. */
+	wordsFor(options: RunOptions): string[];
+	/** Returns the arguments for Node. */
+	command(request: OwnRequest): string[];
+	/** Passes the report on, where the words have asked for the same one. */
+	passOn?(report: string, request: OwnRequest): void;
+}
+
+/** The process also finds it, less `files`, as JSON in `requestVariable`. */
+export interface OwnRequest {
+	root: string;
+	/** Its flags, with their values. */
+	words: string[];
+	/** The words that choose files by its own rules. */
+	names: string[];
+	/** The absolute paths of the only files to run. */
+	files?: string[];
+	/** The names of the only projects to run. */
+	projects?: string[];
+	/** It is to run nothing, and to print its files as a last line of JSON. */
+	lists?: boolean;
+	/** Where it is to leave an `OwnReport`. */
+	report: string;
+	/** Where it is to leave coverage-final.json, instead of its own reports and thresholds. */
+	coverage?: string;
+}
+
+export const requestVariable = 'TESTER_OWN_REQUEST';
+
+/** The part of Jest's JSON report that we read. The other runners' results are put into this form. */
+export interface OwnReport {
+	testResults: OwnFile[];
+}
+
+export interface OwnFile {
+	name: string;
+	project?: string;
+	status: string;
+	/** What failed outside the tests. Jest repeats the tests' failures here. */
+	message?: string;
+	assertionResults: OwnTest[];
+}
+
+export interface OwnTest {
+	ancestorTitles: string[];
+	title: string;
+	status: string;
+	failureMessages: string[];
+	duration?: number | null;
+}
+
+export function findCommand(name: DialectName, root: string): string {
+	const home = findPackage(name, root);
+	const { bin } = home ? readManifest(home) : { bin: undefined };
+	const command: unknown = typeof bin === 'string' ? bin : Object(bin)[name];
+	if (!home || typeof command !== 'string')
+		throw new UsageError(`${titleOf(name)} is needed here, but is not installed. Run: npm install --save-dev ${name}`);
+	return join(home, command);
+}
+
+/** Returns `--name=value` for each value that is set. */
+export function flagsOf(values: Record<string, unknown>): string[] {
+	return Object.entries(values).flatMap(([name, value]) =>
+		[value || []].flat().map((each) => (each === true ? `--${name}` : `--${name}=${each}`)),
+	);
+}

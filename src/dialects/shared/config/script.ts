@@ -1,0 +1,156 @@
+// Finds the runners that `npm test` starts. Many projects keep their config, flags and variables there.
+import { delimiter, join } from 'node:path';
+import { readManifest } from '../../../lookup/manifest.ts';
+import type { DialectSettings } from '../../../protocol/launch.ts';
+import { UsageError } from '../../../runner/shared/usage-error.ts';
+import { assignment, expandWords, splitCommands, unquote } from './shell-words.ts';
+
+/** Its words still have their quotes and variables. */
+export interface ScriptCall {
+	/** `node` is `node --test`. */
+	runner: DialectSettings['name'] | 'node';
+	/** The script in which it stands. */
+	script: string;
+	assignments: string[];
+	nodeOptions: string[];
+	words: string[];
+	/** What could change its verdicts in a way that we cannot tell. */
+	obstacle?: string;
+}
+
+export interface ExpandedCall {
+	env: Record<string, string>;
+	nodeOptions: string[];
+	words: string[];
+}
+
+const runnerCommand = /^(?:\S*(?:node_modules|bin)\/(?:\S*\/)?)?(vitest|jest|(?:_|ts-)?mocha)(?:\.[cm]?js)?$/;
+/** These start the command that follows, and change nothing but the variables that they are given. */
+const plainWrapper = /^(cross-env|env|time|exec|npx|pnpx|bunx|npm|pnpm|yarn|run|--)$/;
+const coverageWrapper = /^(nyc|c8)$/;
+const packageManager = /^(npm|pnpm|yarn|bun)$/;
+const forOtherPackages = /^(-r|-F|-C|-ws?|--(recursive|filter|dir|cwd|prefix|workspaces?)|workspaces?)(=|$)/;
+const startsNoRunner = /^(\S*\/)?(tester(\.js)?|echo|rm|rimraf|mkdir|cp|mv|eslint|prettier|tsc|turbo|nx|lerna)$/;
+
+export function findCalls(scripts: Record<string, unknown>, name: string, callers: string[] = []): ScriptCall[] {
+	const script = scripts[name];
+	if (typeof script !== 'string' || callers.includes(name)) return [];
+	const exported: string[] = [];
+	let obstacle: string | undefined;
+	return splitCommands(script).flatMap((words) => {
+		const [first = ''] = words;
+		if (/^(export|set)$/i.test(first)) exported.push(...words.filter((word) => assignment.test(word)));
+		if (/^(cd|pushd|source|\.)$/.test(first)) obstacle = `it has "${words.join(' ')}" before the runner`;
+		const start = words.findIndex((word) => !assignment.test(word) && !/^(cross-env|env|time|exec)$/.test(word));
+		const assignments = [...exported, ...words.slice(0, start).filter((word) => assignment.test(word))];
+		return callsOf(words.slice(start), scripts, [...callers, name]).map((call) => ({
+			...call,
+			assignments: [...assignments, ...call.assignments],
+			obstacle: obstacle ?? call.obstacle,
+		}));
+	});
+}
+
+function callsOf(words: string[], scripts: Record<string, unknown>, callers: string[]): ScriptCall[] {
+	const [command = '', ...rest] = words;
+	if (startsNoRunner.test(command)) return [];
+	const script = callers.at(-1) ?? '';
+	if (/^(run-[sp]|npm-run-all2?)$/.test(command)) {
+		const patterns = rest.map((word) => unquote(word).replace(/[^\w:*-]/g, '\\$&'));
+		const matches = (pattern: string, name: string): boolean =>
+			new RegExp(`^${pattern.replace(/\*\*?/g, (stars) => (stars === '*' ? '[^:]*' : '.*'))}$`).test(name);
+		const names = patterns.flatMap((pattern) => Object.keys(scripts).filter((name) => matches(pattern, name)));
+		return names.flatMap((name) => findCalls(scripts, name, callers));
+	}
+	if (command === 'concurrently') {
+		const lines = rest.map((word) => unquote(word).replace(/^(npm|pnpm|yarn):/, 'run-s '));
+		return findCalls({ ...scripts, [script]: lines.join(';') }, script, callers.slice(0, -1));
+	}
+	if (packageManager.test(command) || (command === 'node' && rest[0] === '--run')) {
+		const at = rest.findIndex((word) => !/^(-|run(-script)?$)/.test(word));
+		const flags = rest.slice(0, command === 'npm' && rest.includes('--') ? rest.indexOf('--') : at + 1);
+		if ((command === 'npm' && !rest.includes('--') ? rest : flags).some((word) => forOtherPackages.test(word)))
+			return [];
+		const name = unquote(rest[at] ?? '');
+		if (Object.hasOwn(scripts, name) && !callers.includes(name)) {
+			const passed = command === 'npm' ? rest.slice(rest.indexOf('--') + 1 || rest.length) : rest.slice(at + 1);
+			const line = [scripts[name], ...passed.filter((word) => word !== '--')].join(' ');
+			return findCalls({ ...scripts, [name]: line }, name, callers);
+		}
+	}
+	const call = runnerIn(words);
+	return call ? [{ ...call, script }] : [];
+}
+
+function runnerIn(words: string[]): Omit<ScriptCall, 'script'> | undefined {
+	const isNode = (word: string): boolean => /^(node|tsx)$/.test(word);
+	const node = words.findIndex(isNode);
+	const named = words.findIndex((word) => runnerCommand.test(unquote(word)));
+	const start = named < 0 && node >= 0 && words.includes('--test') ? words.length : named;
+	if (start < 0 || (words[start] === 'vitest' && words[start + 1] === 'bench')) return undefined;
+
+	const hasNode = node >= 0 && node < start;
+	const before = words.slice(0, hasNode ? node : start);
+	const measured = before.findIndex((word) => coverageWrapper.test(word));
+	const wrappers = before.slice(0, measured < 0 ? undefined : measured);
+	const unknown = wrappers.find((word) => !plainWrapper.test(word) && !assignment.test(word) && !word.startsWith('-'));
+	const afterNode = hasNode
+		? [...(words[node] === 'tsx' ? ['--import=tsx'] : []), ...words.slice(node + 1, start)]
+		: [];
+	const base = {
+		assignments: before.filter((word) => assignment.test(word)),
+		obstacle: unknown && `it starts the runner through ${unknown}`,
+	};
+	if (named < 0) return { ...base, runner: 'node', nodeOptions: [], words: afterNode };
+	const command = runnerCommand.exec(unquote(words[start] ?? ''))?.[1] ?? '';
+	const call = { ...base, nodeOptions: afterNode, words: words.slice(start + 1).filter((word) => word !== '--') };
+	if (command === 'ts-mocha') return fromTsMocha({ ...call, runner: 'mocha' });
+	return { ...call, runner: command.replace('_', '') as ScriptCall['runner'] };
+}
+
+/** It is Mocha with ts-node, and has three flags of its own. */
+function fromTsMocha(call: Omit<ScriptCall, 'script'>): Omit<ScriptCall, 'script'> {
+	const words = ['--require=ts-node/register'];
+	const assignments = [...call.assignments, `TS_NODE_TRANSPILE_ONLY=${!call.words.includes('--type-check')}`];
+	const rest = [...call.words];
+	for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
+		if (word === '-p' || word === '--project') assignments.push(`TS_NODE_PROJECT=${rest.shift()}`);
+		else if (word === '--paths') words.push('--require=tsconfig-paths/register');
+		else if (word !== '--type-check') words.push(word);
+	}
+	return { ...call, assignments, words };
+}
+
+/** Throws a UsageError if the call cannot be understood. */
+export function expandCall(call: ScriptCall, root: string): ExpandedCall {
+	if (call.obstacle) throw notUnderstood(call, call.obstacle);
+	const config = Object.entries(Object(readManifest(root).config)).map(([key, value]) => [
+		`npm_package_config_${key}`,
+		value,
+	]);
+	const variables = {
+		...process.env,
+		...Object.fromEntries(config),
+		PATH: [join(root, 'node_modules', '.bin'), process.env.PATH].join(delimiter),
+	};
+	const env: Record<string, string> = {};
+	const expand = (words: string[]): string[] => {
+		try {
+			return expandWords(words, root, { ...variables, ...env });
+		} catch (error) {
+			throw notUnderstood(call, `the shell says: ${String(Object(error).stderr).trim()}`);
+		}
+	};
+	for (const each of call.assignments) {
+		const [, name = '', value = ''] = assignment.exec(expand([each])[0] ?? '') ?? [];
+		env[name] = value;
+	}
+	return { env, nodeOptions: expand(call.nodeOptions), words: expand(call.words) };
+}
+
+export function notUnderstood({ script }: ScriptCall, reason: string): UsageError {
+	return new UsageError(
+		`package.json: what the script "${script}" gives its tests cannot be told, since ${reason}. ` +
+			'Put tester in the place of the runner there, or add --no-script to run without it.',
+	);
+}
