@@ -1,1 +1,0 @@
-export { readKept, rewrite } from '../../../base/fs/rewrite.ts';

@@ -1,1 +1,0 @@
-export { fastGlob } from '../../lookup/glob.ts';
