@@ -7,7 +7,6 @@ import { isOwnWork } from '../../base/own-work.ts';
 import { restartIn } from '../../host/restart.ts';
 import { type CommonjsModule, hookCommonjs, internals } from '../../loader/node/commonjs.ts';
 import { commonjsParameters, declaredFormat, failedForModuleSyntax } from '../../loader/resolve/module-format.ts';
-import { usesTypeScriptRules } from '../../loader/resolve/resolve.ts';
 import { compile } from '../../loader/transform/cached.ts';
 import type { Compiled } from '../../loader/types.ts';
 import { evaluating, footprint } from '../audit/activity.ts';
@@ -17,7 +16,7 @@ import { guardCompilationCache } from '../tuning.ts';
 import { isKept, isLoadingKept, requireForKept, takenExports } from './kept-packages.ts';
 import { isSharedLibrary, takeLibrary } from './library.ts';
 import { compileBody, importFrom, running } from './module-code.ts';
-import { findNamedFile, remember } from './resolutions.ts';
+import { remember } from './resolutions.ts';
 import { requireFromSealed } from './shortcut.ts';
 import { compiledOf, derive, recheckDirectories, sourceOf, sourceWith } from './sources.ts';
 import { compileFunction } from './vm-modules.ts';
@@ -137,8 +136,7 @@ function keepResolutions(): void {
 		if (Object.keys(internals._extensions).length !== extensions) return find();
 		const kind = request.startsWith('.') ? 'require ' : `require ${parent.paths?.length} ${parent.paths?.[0]} `;
 		return remember(kind, request, importer, () => {
-			const named = usesTypeScriptRules(importer) ? undefined : findNamedFile(request, importer, ['', '.js']);
-			const path = named ?? find();
+			const path = find();
 			return { url: path, path: isAbsolute(path) ? path : undefined };
 		}).url;
 	};

@@ -1,15 +1,8 @@
 // Remembers where specifiers lead, since resolving costs more than the rest of linking.
-import { dirname, join } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { dirname } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { realFile, stat } from '../../base/fs/files.ts';
-import {
-	nodeMeta,
-	notFound,
-	repairImport,
-	resolveImport,
-	resolveTypeScript,
-	usesTypeScriptRules,
-} from '../../loader/resolve/resolve.ts';
+import { nodeMeta, notFound, repairImport, resolveImport, usesTypeScriptRules } from '../../loader/resolve/resolve.ts';
 import { projectOf } from '../../loader/resolve/tsconfig.ts';
 import { checkManifests, store } from './sources.ts';
 
@@ -53,31 +46,7 @@ export function resolveTarget(specifier: string, parent: Target): Target {
 		return { url, path };
 	};
 	const { path: importer } = parent;
-	return importer
-		? remember('import ', specifier, importer, () => findPlainSource(specifier, importer) ?? find())
-		: find();
-}
-
-/** Most imports name a source file in so plain a way that they need no round trip through URLs. */
-function findPlainSource(specifier: string, importer: string): Target | undefined {
-	const isPlain = /^\.[^?#%]*$/.test(specifier);
-	const path = isPlain ? (resolveTypeScript(specifier, importer) ?? findNamedFile(specifier, importer)) : undefined;
-	const url = path && pathToFileURL(path).href;
-	return url && !url.includes('%') ? { url, path } : undefined;
-}
-
-/**
- * Returns the file that a relative specifier spells out with one of these endings, if that is its real path.
- * Node would find the same, but takes several times as long.
- */
-export function findNamedFile(specifier: string, importer: string, endings = ['']): string | undefined {
-	if (!/^\.\.?\/([\w.@-]+\/)*[\w.@-]*\w$/.test(specifier)) return undefined;
-	const path = join(dirname(importer), specifier);
-	for (const ending of endings) {
-		const found = realFile(path + ending);
-		if (found) return found === path + ending ? found : undefined;
-	}
-	return undefined;
+	return importer ? remember('import ', specifier, importer, find) : find();
 }
 
 /** As `import.meta.resolve`, it also returns the URL of a file that does not exist. */
