@@ -93,13 +93,11 @@ function makeBundle(paths: string[]): Bundle | undefined {
 		files.add(file);
 		return found;
 	});
-	// Naming a function anew makes it slow, and most have their name already.
-	const named = withOwnModes(placed).replace(
-		/^var __name = \(target, value\) => /m,
-		'$&target.name === value ? target : ',
-	);
 	// A script of one byte for each character takes half the memory.
-	const code = named.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+	const code = withOwnModes(placed).replace(
+		/[^\0-\x7f]/g,
+		(unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+	);
 	const bundle: Bundle = { code, stamps: [...files].map(witnessOf) };
 	if (isSettled(bundle)) {
 		cacheEntry(`${paths} bundled`, String(flags)).write(Buffer.from(`${JSON.stringify(bundle.stamps)}\n${code}`));
