@@ -161,8 +161,7 @@ async function dependencyFiles() {
 	return [
 		['tinypool.cjs', pool],
 		['compiler-tools.cjs', tools],
-		// Chai names each of its functions anew, which makes them slow, although most have their name already.
-		['vitest-libraries.cjs', vitest.replace(/ __name = \(target, value\) => /, '$&target.name === value ? target : ')],
+		['vitest-libraries.cjs', vitest],
 		// tinypool starts this file, beside its own.
 		['entry/process.js', entry],
 		['entry/package.json', '{ "type": "commonjs" }\n'],
