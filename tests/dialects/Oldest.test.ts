@@ -55,7 +55,7 @@ for (const packages of sets) {
 			...(isVitest && { 'vitest.config.js': 'export default { test: { globals: true } };' }),
 			...(hasDom && { 'page.test.js': page(isVitest ? '@vitest-environment' : '@jest-environment') }),
 		};
-		const { tests, project } = await compare(packages, files, { theirArgs: isVitest ? [] : ['--ci=false'] });
+		const { tests, project } = await compare(packages, files, { env: { CI: '' } });
 		Assert.equal(
 			['failed a.test.js > group > fails'],
 			tests.filter((line) => line.startsWith('failed')),
