@@ -35,7 +35,7 @@ export interface Imitation {
 
 /** How `import` and `export` become CommonJS. */
 export interface CommonjsStyle {
-	compiler: 'tsc' | 'babel' | 'swc';
+	compiler: 'tsc' | 'babel';
 	/** `esModuleInterop`. */
 	interop: boolean | undefined;
 	/** What `import()` does. `either` requires what can be required. */

@@ -15,6 +15,8 @@ export interface EnvironmentSettings {
 	options?: Record<string, unknown>;
 	/** The runner whose globals to imitate. */
 	flavor?: 'vitest' | 'jest';
+	/** The main file of the DOM's package, where the dialect knows which one its runner would use. */
+	path?: string;
 }
 
 /** What the runner tells a test about its job. */

@@ -7,7 +7,7 @@ import { slashed, upwardFrom } from '../../base/fs/paths.ts';
 import { load } from '../../base/lazy.ts';
 import type { Store } from '../../modules/store.ts';
 import type { JestSettings } from './settings.ts';
-import { jestDoes } from './versions.ts';
+import { canRequireEsm, jestDoes } from './versions.ts';
 
 export interface JestResolvePackage {
 	default: { findNodeModule(name: string, options: object): string | null };
@@ -46,6 +46,8 @@ export class JestResolver {
 		this.#outside = outside;
 		this.#conditions = [way, 'default', ...conditions];
 		if (way === 'require' && jestDoes(jest, 'requiresForNode')) this.#conditions.push('node');
+		const loadsEsm = way === 'import' || (jest.esm && canRequireEsm());
+		if (loadsEsm && jestDoes(jest, 'knowsModuleSync')) this.#conditions.push('module-sync');
 		this.#prefix = this.#conditions.join();
 		this.#mappers = jest.config.moduleNameMapper.map(([pattern, targets]) => [new RegExp(pattern), [targets].flat()]);
 	}

@@ -1,17 +1,31 @@
 import type { TsConfigJson } from 'get-tsconfig';
 
 /** Jest's packages that we load, from the project's own installation. */
-export type JestLibrary = 'expect' | 'jest-snapshot' | 'jest-mock' | 'jest-each' | '@jest/fake-timers' | 'jest-resolve';
+export type JestLibrary =
+	'expect' | 'jest-snapshot' | 'jest-mock' | 'jest-each' | '@jest/fake-timers' | 'jest-resolve' | 'jest-circus';
+
+/** The packages whose class an environment of the project's own may extend. */
+export const stockEnvironments: Record<string, 'node' | 'jsdom' | undefined> = {
+	'jest-environment-node': 'node',
+	'jest-environment-jsdom': 'jsdom',
+	'@jest/environment-jsdom-abstract': 'jsdom',
+};
 
 /** Our compiler's stand-in for a transformer. */
 export interface JestImitation {
 	/** `none` is Babel without a config, which only hoists the calls of `jest.mock`. */
-	compiler: 'tsc' | 'babel' | 'swc' | 'none';
+	compiler: 'tsc' | 'babel' | 'none';
 	options: TsConfigJson.CompilerOptions;
 	/** Matches the paths for which it holds. The others go to the transformer itself. */
 	files: string;
 	/** Matches the sources for which it does not hold. */
-	unless?: string;
+	unless: string;
+	/** The paths for which it does not hold either. */
+	except?: string[];
+	/** It holds only in this directory. */
+	within?: string;
+	/** It holds for ES modules too. */
+	makesEsm?: boolean;
 }
 
 export interface JestTransform {
@@ -31,6 +45,7 @@ export interface JestConfig {
 	rootDir: string;
 	roots: string[];
 	displayName?: { name: string };
+	cache: boolean;
 	automock: boolean;
 	clearMocks: boolean;
 	resetMocks: boolean;
@@ -47,6 +62,7 @@ export interface JestConfig {
 	modulePathIgnorePatterns: string[];
 	modulePaths?: string[];
 	resolver?: string;
+	dependencyExtractor?: string;
 	globalSetup?: string;
 	globalTeardown?: string;
 	setupFiles: string[];
@@ -81,6 +97,16 @@ export interface JestRunConfig {
 	maxWorkers: number;
 	maxConcurrency: number;
 	passWithNoTests?: boolean;
+	forceExit: boolean;
+	detectOpenHandles: boolean;
+	silent?: boolean;
+	waitForUnhandledRejections?: boolean;
+	reporters?: [name: string, options: object][];
+	testResultsProcessor?: string;
+	testSequencer: string;
+	workerIdleMemoryLimit?: number;
+	onlyChanged: boolean;
+	changedSince?: string;
 	randomize?: boolean;
 	seed: number;
 	collectCoverage: boolean;
@@ -101,6 +127,10 @@ export interface JestSettings {
 	transforms: JestTransform[];
 	/** The project runs Jest with `--experimental-vm-modules`, so ES modules stay what they are. */
 	esm: boolean;
+	/** When the config was read. */
+	started: number;
+	/** Jest would run the file in its main process, where what a test leaves behind sets the exit code. */
+	isInBand: boolean;
 	/** Each file in a `__mocks__` directory, by its path from there without the extension. */
 	manualMocks: Record<string, string>;
 	/** The directory of each package under the roots, by its name. Jest finds those, installed or not. */
@@ -110,6 +140,8 @@ export interface JestSettings {
 		options: Record<string, unknown>;
 		/** The module of an environment of the project's own, which extends the one that the job is given. */
 		path?: string;
+		/** It passes Jest's abstract class a jsdom of its choice. */
+		bringsJsdom?: boolean;
 		docblock?: Record<string, string | string[]>;
 	};
 }

@@ -10,6 +10,16 @@ const since = {
 	joinsCoreNames: [30, 0],
 	/** `require()` takes the `node` export of a package, even in a window. */
 	requiresForNode: [30, 0],
+	/** A module of `setupFilesAfterEnv` may export a function, to have it awaited. */
+	callsLateSetUps: [30, 0],
+	/** A rejection counts only if it is still unhandled when its test ends. */
+	forgivesRejections: [30, 0],
+	/** Concurrent tests start within their group, and not all at the start of the file. */
+	groupsConcurrent: [30, 2],
+	/** It takes the `module-sync` export of a package wherever it can load an ES module. */
+	knowsModuleSync: [30, 5],
+	/** TypeScript that no transformer takes loses its types. */
+	stripsTypes: [30, 5],
 	/** Under `--experimental-vm-modules`, `require()` loads an ES module. */
 	requiresEsm: [30, 4],
 	/** `genMockFromModule` has gone from the `jest` object, and the `newerMethods` have come. */
@@ -26,4 +36,10 @@ export const newerMethods: readonly string[] = [
 export function jestDoes({ version }: Pick<JestSettings, 'version'>, behaviour: keyof typeof since): boolean {
 	const [major, minor] = since[behaviour];
 	return version[0] > major || (version[0] === major && version[1] >= minor);
+}
+
+/** Jest needs Node 24.9 for that. */
+export function canRequireEsm(): boolean {
+	const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
+	return major > 24 || (major === 24 && minor >= 9);
 }

@@ -13,13 +13,15 @@ import { openVitestJsdom } from './vitest-jsdom.ts';
 
 /** Returns the function that closes the window. */
 export function openEnvironment(
-	{ name, options = {}, flavor }: EnvironmentSettings,
+	{ name, options = {}, flavor, path }: EnvironmentSettings,
 	file: string,
 ): () => Promise<void> {
 	useCacheDirectory(currentHost()?.job.cache);
 	const overlay = new Overlay();
 	const open = name === 'happy-dom' ? openHappyDom : flavor === 'jest' ? openJestJsdom : openVitestJsdom;
-	const close = asOwnWork(() => open({ path: findDomPackage(name, flavor === 'jest', file), options, overlay }));
+	const close = asOwnWork(() =>
+		open({ path: path ?? findDomPackage(name, flavor === 'jest', file), options, overlay }),
+	);
 	const uncover: Uncover = (action) => overlay.uncover(action);
 	Object.defineProperty(process, nodeGlobalsKey, { value: uncover, configurable: true });
 	return async () => {

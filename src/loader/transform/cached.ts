@@ -64,6 +64,6 @@ export function withInlineMap({ code, map }: Compiled): string {
 		: code;
 }
 
-function lifts(path: string, bypass: BypassPaths | undefined): boolean {
+export function lifts(path: string, bypass: BypassPaths | undefined): boolean {
 	return bypass !== undefined && !path.endsWith('.json') && isBypassed(path, bypass);
 }

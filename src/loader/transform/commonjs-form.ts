@@ -1,7 +1,6 @@
 // An ES module as CommonJS. The compilers differ in ways that tests can see, above all through spies:
 //   tsc    leaves each `require` in its place, and keeps an exported variable in `exports`
 //   babel  moves the requires to the top, and copies each exported variable to `exports`
-//   swc    moves them too, and exports through getters
 import type { Node } from 'oxc-parser';
 import type { CommonjsStyle, Step } from '../types.ts';
 import { boundNames, namesDeclaredBy } from './ast/scope.ts';
@@ -44,7 +43,7 @@ class Conversion {
 		if (isStrict || rewrite.hasModuleSyntax) this.#preface.push('"use strict";');
 		if (rewrite.hasModuleSyntax) this.#convert();
 		this.#rewriteDynamicImports();
-		const first = hoist ? hoistForJest(rewrite, compiler === 'babel') : [];
+		const first = hoist ? hoistForJest(rewrite, compiler) : [];
 		const requests = compiler === 'tsc' ? [] : rewrite.requests.map(({ node }) => node);
 		const directives = rewrite.outline.program.body.filter((node) => 'directive' in node && node.directive);
 		if (first.length || requests.length) rewrite.moveToTop([...new Set([...directives, ...first, ...requests])]);
@@ -132,9 +131,7 @@ class Conversion {
 	#export(): void {
 		const { exports, outline, text } = this.#rewrite;
 		for (const [exported, local] of exports) {
-			if (this.#imported.has(local)) continue;
-			if (this.#style.compiler === 'swc') this.#preface.push(this.#getter(exported, this.#local(local)));
-			else this.#copied.set(local, [...(this.#copied.get(local) ?? []), exported]);
+			if (!this.#imported.has(local)) this.#copied.set(local, [...(this.#copied.get(local) ?? []), exported]);
 		}
 		for (const statement of outline.program.body) {
 			const isExported = statement.type === 'ExportNamedDeclaration' || statement.type === 'ExportDefaultDeclaration';

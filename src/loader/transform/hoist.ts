@@ -1,8 +1,8 @@
 // Finds the calls that Vitest and Jest run before a file's imports, so that they can replace what it imports.
 import type { Node } from 'oxc-parser';
 import { scopeOf } from './ast/scope.ts';
-import { dottedName, keyOf, type NodeOf, type Place, unwrap, withParentheses } from './ast/syntax.ts';
-import type { ModuleRewrite } from './module-rewrite.ts';
+import { dottedName, isFunction, keyOf, type NodeOf, type Place, withParentheses } from './ast/syntax.ts';
+import { isVariable, type ModuleRewrite } from './module-rewrite.ts';
 
 /** Returns the calls of `vi.mock`, `vi.unmock` and `vi.hoisted`, each with its declaration if it has one. */
 export function hoistedByVitest({ code, outline }: ModuleRewrite): Node[] {
@@ -47,61 +47,51 @@ function statementOf(call: Place): Node | undefined {
 
 /**
  * Moves the calls of `jest.mock` and its kin to the top of their block. Those of the top level are returned instead,
- * after what they need: the import of `jest` and, with Babel, the constants that a factory uses.
+ * after the import of `jest`. Throws where Babel has more to say, so that Babel is asked.
  */
-export function hoistForJest({ outline, requests, text }: ModuleRewrite, withConstants: boolean): Node[] {
+export function hoistForJest({ outline, requests, text }: ModuleRewrite, compiler: 'tsc' | 'babel'): Node[] {
 	const globals = requests.filter(({ specifier }) => specifier === '@jest/globals');
 	const imported = globals
 		.flatMap(({ imports }) => imports)
 		.flatMap(([local, name]) => ({ jest: local, '*': `${local}.jest` })[name] ?? []);
+	const checkForBabel = ({ callee, arguments: [name, factory] }: NodeOf<'CallExpression'>): void => {
+		const isInside = (node?: Node): boolean =>
+			!!node && !!factory && factory.start <= node.start && node.end <= factory.end;
+		const isForeign = (place: Place<NodeOf<'Identifier'>>): boolean => {
+			if (!isInside(place.node) || !isVariable(place) || /^mock/i.test(place.node.name)) return false;
+			const scope = scopeOf(place.node.name, place);
+			return scope ? !isInside(scope) && !imported.includes(place.node.name) : !usualGlobals.test(place.node.name);
+		};
+		const isPlain = factory
+			? isFunction(factory) && !outline.all('Identifier').some(isForeign)
+			: name?.type === 'Literal';
+		if (!isPlain && !keyOf(callee)?.endsWith('Automock')) throw new Error('Only Babel can judge this call of jest.');
+	};
 	const isHoisted = (node: Node, place: Place): boolean => {
 		if (node.type !== 'CallExpression' || node.callee.type !== 'MemberExpression') return false;
 		if (!/^(mock|unmock|deepUnmock|enableAutomock|disableAutomock)$/.test(keyOf(node.callee) ?? '')) return false;
 		const name = dottedName(node.callee.object);
-		if (imported.includes(name)) return true;
-		return name === 'jest' ? !scopeOf(name, place) : isHoisted(node.callee.object, place);
+		const isJest =
+			imported.includes(name) || (name === 'jest' ? !scopeOf(name, place) : isHoisted(node.callee.object, place));
+		if (isJest && compiler === 'babel') checkForBabel(node);
+		return isJest;
 	};
 	const calls: Node[] = [];
 	const found = outline.all('ExpressionStatement').filter((place) => isHoisted(place.node.expression, place));
 	for (const { node, parent } of found) {
 		if (parent?.node.type === 'Program') calls.push(node);
 		const block = parent?.node.type === 'BlockStatement' ? parent.node : undefined;
-		if (block && block.start + 1 < node.start)
+		// ts-jest leaves the order of a block that declares no variable by name.
+		if (block && block.start + 1 < node.start && (compiler === 'babel' || block.body.some(declaresByName)))
 			text.appendLeft(node.end, ';').move(node.start, node.end, block.start + 1);
 	}
-	if (!calls.length) return [];
-	const used = new Set(
-		outline
-			.all('Identifier')
-			.filter(({ node }) => withConstants && calls.some(({ start, end }) => start <= node.start && node.end <= end))
-			.map(({ node }) => node.name),
-	);
-	// Babel leaves a name that starts with `mock` in its place, for the author to use late enough.
-	const isNeeded = ({ id }: NodeOf<'VariableDeclarator'>): boolean =>
-		id.type === 'Identifier' && used.has(id.name) && !/^mock/i.test(id.name);
-	const constants = outline.program.body.filter(
-		(node) =>
-			node.type === 'VariableDeclaration' &&
-			node.declarations.some(isNeeded) &&
-			node.declarations.every(({ init }) => init && isPure(init)),
-	);
-	return [...globals.map(({ node }) => node), ...constants, ...calls];
+	return calls.length ? [...globals.map(({ node }) => node), ...calls] : [];
 }
 
-function isPure(wrapped: Node): boolean {
-	const node = unwrap(wrapped);
-	switch (node.type) {
-		case 'ArrayExpression':
-			return node.elements.every((item) => !item || isPure(item));
-		case 'ObjectExpression':
-			return node.properties.every((item) => item.type === 'Property' && !item.computed && isPure(item.value));
-		case 'TemplateLiteral':
-			return node.expressions.every(isPure);
-		case 'UnaryExpression':
-			return isPure(node.argument);
-		case 'BinaryExpression':
-			return isPure(node.left) && isPure(node.right);
-		default:
-			return /^Literal$|FunctionExpression$/.test(node.type);
-	}
+/** Babel surely lets a mock's factory use these. */
+const usualGlobals =
+	/^(jest|expect|require|undefined|console|process|global(This)?|Object|Array|Promise|Error|JSON|Math|Date|Map|Set|Symbol|String|Number)$/;
+
+function declaresByName(node: Node): boolean {
+	return node.type === 'VariableDeclaration' && node.declarations.some(({ id }) => id.type === 'Identifier');
 }

@@ -148,7 +148,7 @@ function importedName(item: NodeOf<'ImportDeclaration'>['specifiers'][number]): 
 }
 
 /** An identifier may also be a key, a label, or a name in a list of imports or exports. */
-function isVariable({ node, parent }: Place): boolean {
+export function isVariable({ node, parent }: Place): boolean {
 	const user = parent?.node as Node;
 	switch (user.type) {
 		case 'MemberExpression':

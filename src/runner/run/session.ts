@@ -20,6 +20,7 @@ import { filtersOf, finishOptions, type Selection, selectFiles } from '../select
 import { likelyConditions, rememberConditions } from '../spawn/conditions.ts';
 import { Pool } from '../spawn/pool.ts';
 import { describeHandovers, handOver } from './handover.ts';
+import { startObservers } from './observers.ts';
 import type { FinishedJob, RunContext } from './run-job.ts';
 import { runJobs } from './run-jobs.ts';
 import { checkSetup, SetUps } from './setup.ts';
@@ -91,7 +92,10 @@ export class Session {
 		const handed = new Set(files.filter((file) => handoverOf(file) !== undefined));
 		const handovers = describeHandovers(await planJobs([...handed], options), options);
 		const kept = new Set(files.filter((file) => !handed.has(file)).map(({ project }) => project));
-		const errors = await this.setUps.run(options.setup, projects, kept);
+		const updatesSnapshots = updateSnapshots || options.updateSnapshots;
+		const errors: string[] = [];
+		const endObservers = await startObservers(files, kept, { lanes: options.jobs, updatesSnapshots }, errors);
+		if (!errors.length) errors.push(...(await this.setUps.run(options.setup, projects, kept)));
 		const pool = this.#renewPool();
 		const planned = errors.length ? [] : await planJobs(files, options);
 		const { shuffle } = options;
@@ -107,7 +111,7 @@ export class Session {
 			coverage: this.#coverage?.begin(cache),
 			locations: reporting.needsLocations,
 			dependencies: onFinished !== undefined,
-			updateSnapshots: updateSnapshots || options.updateSnapshots,
+			updateSnapshots: updatesSnapshots,
 		};
 		const context = { options, pool, shared, stop };
 		const ours = jobs.filter(({ handover }) => handover === undefined);
@@ -124,6 +128,7 @@ export class Session {
 			counts = outcome.coverage;
 			if (stop.aborted) stopped = 'interrupted';
 		}
+		if (jobs.length && stopped !== 'interrupted') await endObservers(jobs, results);
 		if (!keepOpen) errors.push(...(await this.close()));
 
 		errors.push(...takeExitCode(this.#exitCode));

@@ -53,18 +53,12 @@ test('the flags of a test script', async () => {
 });
 
 const refusals = [
-	[{ testRunner: './bare.js' }, [], 'jest.config.js: "testRunner" is not supported'],
-	[{ runner: './bare.js' }, [], '"runner" is not supported'],
-	[{ testEnvironment: './bare.js' }, [], 'The test environment bare.js is not supported'],
 	[{ preset: 'none' }, [], 'Preset none not found'],
 	[{ setupFiles: ['./none'] }, [], 'Module ./none in the setupFiles option was not found'],
 	[{ roots: 'src' }, [], 'Option "roots" must be of type'],
 ];
 test.each(refusals)('%j and %j stop the run', async (value, args, message) => {
-	const { code, output } = await run(
-		{ ...config(value), 'bare.js': 'module.exports = class {};', 'a.test.js': passing },
-		args,
-	);
+	const { code, output } = await run({ ...config(value), 'a.test.js': passing }, args);
 	Assert.contains(message, output);
 	Assert.same(2, code);
 });

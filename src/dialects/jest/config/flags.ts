@@ -11,7 +11,7 @@ const useInstead = (flag: string): DialectFlag => ({ refusal: `Use ${flag}.` });
 export const jestFlags: Record<string, DialectFlag> = {
 	...keys(
 		`automock cache ci clearMocks collectCoverage detectLeaks detectOpenHandles errorOnDeprecated forceExit injectGlobals
-		passWithNoTests randomize resetMocks resetModules restoreMocks skipFilter waitForUnhandledRejections`,
+		passWithNoTests randomize resetMocks resetModules restoreMocks silent skipFilter waitForUnhandledRejections`,
 		{},
 	),
 	...keys(
@@ -36,8 +36,13 @@ export const jestFlags: Record<string, DialectFlag> = {
 	'--json': { handover: always, options: () => ({ output: ['none'] }) },
 	'--outputFile': { takes: 'value', options: () => ({ output: ['console'] }) },
 
-	'--runInBand -i': { options: (isOn) => (isOn ? { jobs: 1 } : {}), meantBy: always },
-	'--maxWorkers -w': { takes: 'value', options: (count) => ({ jobs: workerCount(`${count}`) }), meantBy: /^\d+%?$/ },
+	'--runInBand -i': { key: 'runInBand', options: (isOn) => (isOn ? { jobs: 1 } : {}), meantBy: always },
+	'--maxWorkers -w': {
+		key: 'maxWorkers',
+		takes: 'value',
+		options: (count) => ({ jobs: workerCount(`${count}`) }),
+		meantBy: /^\d+%?$/,
+	},
 	'--bail -b': { takes: /^\d+$/, options: (count) => ({ stopOnFail: count !== false && count !== '0' }) },
 	'--updateSnapshot -u': { options: (isOn) => ({ updateSnapshots: isOn === true }) },
 	'--watch --watchAll': { options: (isOn) => ({ watch: isOn === true }), meantBy: /^(true|false)$/ },
@@ -52,7 +57,7 @@ export const jestFlags: Record<string, DialectFlag> = {
 
 	// These shape only Jest's own reports and workings.
 	...keys(
-		`all debug logHeapUsage noStackTrace notify runTestsByPath showSeed silent testLocationInResults useStderr verbose
+		`all debug logHeapUsage noStackTrace notify runTestsByPath showSeed testLocationInResults useStderr verbose
 		watchman workerThreads`,
 		{ key: undefined },
 	),

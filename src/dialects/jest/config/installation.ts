@@ -19,6 +19,7 @@ const dependents: Record<string, string> = {
 	'jest-config': '@jest/core',
 	'jest-circus': 'jest-config',
 	'jest-runner': 'jest-config',
+	'@jest/test-result': 'jest-runner',
 	'jest-docblock': 'jest-runner',
 	'@jest/transform': 'jest-runner',
 	'jest-resolve': 'jest-config',
@@ -38,6 +39,7 @@ const needed: JestLibrary[] = [
 	'jest-each',
 	'@jest/fake-timers',
 	'jest-resolve',
+	'jest-circus',
 ];
 
 export function findInstallation(root: string): Installation {

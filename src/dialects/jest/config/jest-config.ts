@@ -13,7 +13,6 @@ import { findConfig } from '../../shared/config/detect.ts';
 import type { DialectRequest } from '../../shared/config/reader.ts';
 import type { JestConfig, JestRunConfig } from '../settings.ts';
 import type { Installation } from './installation.ts';
-import { honoured } from './keys.ts';
 
 export interface Configs {
 	run: JestRunConfig;
@@ -28,6 +27,11 @@ interface JestConfigPackage {
 	readConfigs(argv: object, projects: string[]): Promise<{ globalConfig: JestRunConfig; configs: JestConfig[] }>;
 	readInitialOptions?(config: unknown): Promise<{ config: { maxWorkers?: unknown } }>;
 }
+
+const objectKeys =
+	'globals fakeTimers haste moduleNameMapper transform snapshotFormat testEnvironmentOptions coverageThreshold'.split(
+		' ',
+	);
 
 export function readJestConfig(jest: Installation, request: DialectRequest): Promise<Configs> {
 	const { root, configFile, flags } = request;
@@ -59,8 +63,8 @@ export function readJestConfig(jest: Installation, request: DialectRequest): Pro
 function argvOf({ root, configFile, flags, environment }: DialectRequest): Record<string, unknown> {
 	const { testPathPatterns, projects, ...keys } = flags;
 	const argv: Record<string, unknown> = { ...keys, _: [] };
-	for (const key of honoured.number) if (key in keys) argv[key] = Number(keys[key]);
-	for (const key of honoured.object) if (key in keys) argv[key] = objectFlag(key, String(keys[key]));
+	for (const key of ['testTimeout', 'maxConcurrency', 'seed']) if (key in keys) argv[key] = Number(keys[key]);
+	for (const key of objectKeys) if (key in keys) argv[key] = objectFlag(key, String(keys[key]));
 	if (keys.rootDir) argv.rootDir = resolve(root, String(keys.rootDir));
 	if (environment) argv.testEnvironment = environment === 'happy-dom' ? '@happy-dom/jest-environment' : environment;
 	// Without a package.json, Jest would look for a config further up.

@@ -1,60 +1,56 @@
 // One of Jest's projects, as the runner sees it.
 import { dirname, isAbsolute } from 'node:path';
-import { displayPath } from '../../../base/fs/read-text.ts';
 import { Store } from '../../../modules/store.ts';
 import type { DialectJob, DialectLaunch, DialectProject, SetUp } from '../../shared/config/reader.ts';
 import { JestResolver } from '../resolver.ts';
-import type { JestConfig, JestRunConfig, JestSettings, JestTransform } from '../settings.ts';
-import { environmentOf, refusalOfEnvironment } from './environment.ts';
+import type { JestConfig, JestSettings, JestTransform } from '../settings.ts';
+import { type Environment, Environments } from './environment.ts';
 import type { GlobalSetUps } from './global-setup.ts';
+import { handoverOfConfig } from './handovers.ts';
 import type { Installation } from './installation.ts';
-import { refusalOf } from './keys.ts';
+import { checkSnapshots } from './lost-snapshots.ts';
 import { type Survey, survey } from './survey.ts';
 import { planTransforms } from './transforms.ts';
 
 /** What the projects of one config have in common. */
-export interface Common {
+export interface Common extends Pick<JestSettings, 'run' | 'esm' | 'isInBand' | 'started'> {
 	jest: Installation;
-	run: JestRunConfig;
 	configFile?: string;
-	esm: boolean;
 	setUps: GlobalSetUps;
 	/** Of the tests that the config finds, the command line may want only some. */
 	isWanted(path: string): boolean;
 }
 
 export class JestProject implements DialectProject {
+	readonly jestConfig: JestConfig;
 	readonly name: string | undefined;
 	readonly root: string;
 	readonly configFile: string | undefined;
-	readonly refusal: string | undefined;
+	readonly handover: string | undefined;
+	readonly opaque: boolean;
 	readonly setUp: SetUp | undefined;
 	readonly preloads: string[];
 	/** Those that configure its transformers. */
 	files: string[] = [];
 	readonly #common: Common;
-	readonly #config: JestConfig;
+	readonly #environments: Environments;
 	#transforms: JestTransform[] = [];
 	#survey: Survey;
 	#isFresh = true;
+	#isPlanned = false;
 	#resolvers: JestResolver[] | undefined;
 
-	static async open(common: Common, config: JestConfig): Promise<JestProject> {
-		const project = new JestProject(common, config);
-		({ transforms: project.#transforms, files: project.files } = await planTransforms(config, project.#survey));
-		return project;
-	}
-
-	private constructor(common: Common, config: JestConfig) {
+	constructor(common: Common, config: JestConfig) {
 		const { jest, configFile, run } = common;
 		this.#common = common;
-		this.#config = config;
+		this.jestConfig = config;
 		this.#survey = survey(config, jest);
 		this.name = config.displayName?.name;
 		this.root = config.rootDir;
 		this.configFile = configFile;
-		const refusal = refusalOf(config) ?? refusalOfEnvironment(config, jest);
-		this.refusal = refusal && `${displayPath(configFile ?? 'Jest')}: ${refusal}`;
+		this.#environments = new Environments(jest, run, config);
+		this.handover = handoverOfConfig(config, run, jest.load<{ defaults: object }>('jest-config').defaults);
+		this.opaque = config.dependencyExtractor !== undefined;
 		this.setUp = common.setUps.of(config, config);
 		this.preloads = [
 			...[config.setupFiles, config.setupFilesAfterEnv, config.snapshotSerializers].flat(),
@@ -63,18 +59,41 @@ export class JestProject implements DialectProject {
 		].filter((path) => typeof path === 'string');
 	}
 
+	/** Is called before each round, since an edit can change how other files are compiled. */
+	async plan(): Promise<void> {
+		if (this.#isPlanned) return;
+		({ transforms: this.#transforms, files: this.files } = await planTransforms(this.jestConfig, this.#survey));
+		this.#isPlanned = true;
+	}
+
+	/** Returns what fails the run besides the tests. */
+	endRound(updatesSnapshots: boolean): Promise<string[]> {
+		this.#isPlanned = false;
+		return checkSnapshots(this.#survey.snapshots, this.jestConfig, this.#common.jest, updatesSnapshots);
+	}
+
 	findFiles(): string[] {
-		if (!this.#isFresh) this.#survey = survey(this.#config, this.#common.jest);
+		if (!this.#isFresh) this.#survey = survey(this.jestConfig, this.#common.jest);
 		this.#isFresh = false;
 		this.#resolvers = undefined;
 		return this.#survey.tests.filter(this.#common.isWanted);
 	}
 
-	launch({ source }: DialectJob): DialectLaunch {
-		const { name, ...environment } = environmentOf(source, this.#config, this.#common.jest);
+	handoverOf(path: string, source: string): string | undefined {
+		if (/\bentireDescribe\b/.test(source)) return 'the option entireDescribe';
+		try {
+			return this.#environments.of(path, source) ? undefined : 'a custom environment';
+		} catch {
+			// Its launch fails the file.
+			return undefined;
+		}
+	}
+
+	launch({ path, source }: DialectJob): DialectLaunch {
+		const { window, ...settings } = this.#environments.of(path, source) as Environment;
 		return {
-			dialect: this.#settings(environment),
-			environment: name === 'node' ? undefined : { name, options: environment.options, flavor: 'jest' },
+			dialect: { ...this.#settings(), ...settings },
+			environment: window,
 			env: process.env.NODE_ENV === undefined ? { NODE_ENV: 'test' } : undefined,
 		};
 	}
@@ -90,18 +109,19 @@ export class JestProject implements DialectProject {
 	}
 
 	#allResolvers(): JestResolver[] {
-		const store = new Store(JSON.stringify(this.#config));
-		const custom = this.#config.testEnvironmentOptions.customExportConditions;
+		const store = new Store(JSON.stringify(this.jestConfig));
+		const custom = this.jestConfig.testEnvironmentOptions.customExportConditions;
 		return [['node', 'node-addons'], ['browser'], Array.isArray(custom) ? custom : []].flatMap((conditions) =>
 			(['require', 'import'] as const).map((way) => new JestResolver(this.#settings(), way, conditions, store)),
 		);
 	}
 
-	#settings(environment: JestSettings['environment'] = { options: {} }): JestSettings {
-		const { jest, run, esm } = this.#common;
-		const { version, libraries } = jest;
+	#settings(): JestSettings {
+		const { jest, run, esm, isInBand, started } = this.#common;
 		const { manualMocks, packages } = this.#survey;
-		const [config, transforms] = [this.#config, this.#transforms];
-		return { name: 'jest', version, libraries, config, run, transforms, esm, manualMocks, packages, environment };
+		return {
+			...{ name: 'jest', version: jest.version, libraries: jest.libraries, run, esm, isInBand, started },
+			...{ config: this.jestConfig, transforms: this.#transforms, manualMocks, packages, environment: { options: {} } },
+		};
 	}
 }

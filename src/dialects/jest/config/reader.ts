@@ -12,6 +12,7 @@ import { findInstallation } from './installation.ts';
 import { readJestConfig } from './jest-config.ts';
 import { ownJest } from './own-runner.ts';
 import { JestProject } from './project.ts';
+import { customReporters, startReporters } from './reporters.ts';
 import { runOptionsOf, thresholdsOf } from './run-options.ts';
 
 export const jestReader: DialectReader = {
@@ -30,13 +31,36 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 	const patterns = [flags.testPathPatterns ?? []].flat().map(String);
 	const isWanted = (path: string): boolean =>
 		!patterns.length || patterns.some((pattern) => matchesPath(path, pattern));
-	const common = { jest, run, configFile, isWanted, esm: wantsEsm(root), setUps: new GlobalSetUps(jest, run) };
-	const projects: JestProject[] = [];
-	for (const config of configs.filter((each) => isSelected(each, flags))) {
-		projects.push(await attemptConfig(configFile ?? 'Jest', () => JestProject.open(common, config)));
-	}
+	const { maxWorkers } = run;
+	const common = {
+		...{ jest, run, configFile, isWanted, esm: wantsEsm(request), setUps: new GlobalSetUps(jest, run) },
+		...{ isInBand: false, started: Date.now() },
+	};
+	const projects = configs.filter((each) => isSelected(each, flags)).map((config) => new JestProject(common, config));
+	for (const project of projects) await attemptConfig(configFile ?? 'Jest', () => project.plan());
+
+	const observe: DialectConfig['observe'] = async ({ files: chosen, lanes, updatesSnapshots }) => {
+		const used = projects.filter((project) => chosen.some((file) => file.project === project));
+		for (const project of used) await inTestMode(() => project.plan());
+		common.isInBand =
+			run.detectOpenHandles || (!run.workerIdleMemoryLimit && (maxWorkers === 1 || chosen.length === 1));
+		// A global set-up may prepare a database for each JEST_WORKER_ID.
+		run.maxWorkers = lanes;
+		const hasReporters = customReporters(run).length > 0 || run.testResultsProcessor !== undefined;
+		const report = hasReporters && (await startReporters(jest, run, chosen.length));
+		return async (results) => {
+			const errors: string[] = [];
+			for (const project of used) errors.push(...(await project.endRound(updatesSnapshots)));
+			const reported = results.map(({ project, ...file }) => ({
+				...file,
+				config: (project as JestProject).jestConfig,
+			}));
+			return [...new Set(errors), ...(report ? await report(reported, !errors.length) : [])];
+		};
+	};
 	return {
 		projects,
+		observe,
 		options: runOptionsOf(run, configs, limitsWorkers),
 		thresholds: thresholdsOf(run, root),
 		setUp: common.setUps.of(run, configs[0] as JestConfig),
@@ -49,12 +73,13 @@ function isSelected({ displayName }: JestConfig, { selectProjects, ignoreProject
 	return (!selectProjects || lists(selectProjects)) && !(ignoreProjects && lists(ignoreProjects));
 }
 
-/** The flag for Node usually stands in the script that starts Jest. */
-function wantsEsm(root: string): boolean {
-	const scripts = Object.values(Object(readManifest(root).scripts)).filter((script) =>
-		/jest|tester/.test(String(script)),
-	);
-	return `${process.env.NODE_OPTIONS} ${process.execArgv} ${scripts}`.includes('experimental-vm-modules');
+/** Where the `test` script does not start Jest, the flag for Node may stand in another one that does. */
+function wantsEsm({ root, nodeOptions }: DialectRequest): boolean {
+	const scripts: Record<string, string> = Object(readManifest(root).scripts);
+	const others = /\bjest\b/.test(scripts.test ?? '')
+		? []
+		: Object.values(scripts).filter((script) => /jest|tester/.test(script));
+	return `${process.env.NODE_OPTIONS} ${process.execArgv} ${nodeOptions} ${others}`.includes('experimental-vm-modules');
 }
 
 function matchesPath(path: string, pattern: string): boolean {

@@ -6,8 +6,10 @@ import type { JestConfig, JestRunConfig } from '../settings.ts';
 
 export function runOptionsOf(run: JestRunConfig, projects: JestConfig[], limitsWorkers: boolean): RunOptions {
 	return {
-		...(run.bail ? { stopOnFail: true } : {}),
+		...(run.bail === 1 ? { stopOnFail: true } : {}),
 		...(limitsWorkers ? { jobs: run.maxWorkers } : {}),
+		...(run.detectOpenHandles ? { jobs: 1 } : {}),
+		...(run.onlyChanged ? { changed: run.changedSince ?? true } : {}),
 		...(run.passWithNoTests ? { passWithNoTests: true } : {}),
 		...coverageOf(run, projects),
 	};

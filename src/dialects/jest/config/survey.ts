@@ -11,8 +11,7 @@ export interface Survey extends Pick<JestSettings, 'manualMocks' | 'packages'> {
 	manifests: string[];
 	/** The files that configure Babel or swc for one directory. */
 	dotFiles: string[];
-	/** All TypeScript files. */
-	typed: string[];
+	snapshots: string[];
 }
 
 interface JestUtil {
@@ -42,13 +41,13 @@ export function survey(config: JestConfig, jest: Installation): Survey {
 		manualMocks: Object.fromEntries([...mocks.map(([name, path]) => [name.replace(/\/index$/, ''), path]), ...mocks]),
 		packages: Object.fromEntries(packages.filter(([name]) => name)),
 		manifests,
-		typed: all.filter((path) => /\.[cm]?tsx?$/.test(path)),
+		snapshots: all.filter((path) => path.endsWith('.snap')),
 		dotFiles: all.filter((path) => /^\.(babel|swc)rc/.test(basename(path))),
 	};
 }
 
 /** Like Jest, it follows no links. */
-function filesUnder(directory: string): string[] {
+export function filesUnder(directory: string): string[] {
 	try {
 		return readdirSync(directory, { withFileTypes: true }).flatMap((entry) => {
 			const path = directory + sep + entry.name;
@@ -60,7 +59,7 @@ function filesUnder(directory: string): string[] {
 	}
 }
 
-function matchesAny(patterns: readonly (string | RegExp)[]): (path: string) => boolean {
+export function matchesAny(patterns: readonly (string | RegExp)[]): (path: string) => boolean {
 	const expressions = patterns.map((pattern) => new RegExp(pattern));
 	return (path) => expressions.some((expression) => expression.test(path));
 }

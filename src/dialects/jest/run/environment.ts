@@ -2,56 +2,54 @@
 
 import { withNodeGlobals } from '../../../base/node-globals.ts';
 import { settings } from '../../../context/settings.ts';
-import { pathFromStart } from '../../../format/failure/stack.ts';
 import { jsdomKey } from '../../../lookup/dom-package.ts';
 import { Store } from '../../../modules/store.ts';
-import type { JestSettings } from '../settings.ts';
-import { createMocker } from './mocker.ts';
+import { type JestSettings, stockEnvironments } from '../settings.ts';
+import { createMocker, type Mocker } from './mocker.ts';
 import { CommonjsModules, type Provided } from './modules/commonjs-modules.ts';
 import { EsModules } from './modules/es-modules.ts';
 import { ModuleCompiler } from './modules/module-compiler.ts';
+import { setGlobal } from './realm.ts';
 
 interface Given {
-	projectConfig: { testEnvironmentOptions: { customExportConditions?: string[] } };
+	projectConfig: { globals: object; testEnvironmentOptions: { customExportConditions?: string[] } };
 }
 
 export interface Environment {
 	setup(): unknown;
 	teardown(): unknown;
 	exportConditions(): string[];
-	handleTestEvent?: unknown;
 }
 
 let nodeScope: object | undefined;
 
-export async function createEnvironment(jest: JestSettings): Promise<Environment> {
-	const { path, options, docblock } = jest.environment;
-	const given = { globalConfig: jest.run, projectConfig: { ...jest.config, testEnvironmentOptions: options } };
-	const Stock = stockClass();
+export async function createEnvironment(jest: JestSettings, mocker: Mocker): Promise<Environment> {
+	const { path, options, docblock, bringsJsdom } = jest.environment;
+	const [globals, testEnvironmentOptions] = JSON.parse(JSON.stringify([jest.config.globals, options]));
+	const given = { globalConfig: jest.run, projectConfig: { ...jest.config, globals, testEnvironmentOptions } };
+	const Stock = stockClass(mocker);
 	if (!path) return new Stock(given);
 
 	const stock = { __esModule: true, default: Stock, TestEnvironment: Stock };
-	const exports = Object(
-		await loadApart(jest, path, { 'jest-environment-node': stock, 'jest-environment-jsdom': stock }),
-	);
-	const Own = exports.default ?? exports;
-	const environment = Own.prototype && new Own(given, { console, docblockPragmas: docblock, testPath: settings.file });
-	if (environment instanceof Stock && !environment.handleTestEvent) return environment;
-	const reason = environment instanceof Stock ? 'it has handleTestEvent()' : "it exports no class that extends Jest's";
-	throw new Error(
-		`The test environment ${pathFromStart(path)} is not supported, since ${reason}. Run this file with Jest.`,
-	);
+	const substitutes = Object.fromEntries(Object.keys(stockEnvironments).map((name) => [name, stock]));
+	// The window is open already, and a second jsdom would take long to load.
+	const exports = Object(await loadApart(jest, path, bringsJsdom ? { ...substitutes, jsdom: {} } : substitutes));
+	return new (exports.default ?? exports)(given, { console, docblockPragmas: docblock, testPath: settings.file });
 }
 
-function stockClass(): new (given: Given) => Environment {
+function stockClass(mocker: Mocker): new (given: Given) => Environment {
 	return class {
 		global = globalThis;
+		moduleMocker = mocker;
 		dom = Reflect.get(globalThis, jsdomKey);
-		customExportConditions = this.dom ? ['browser'] : ['node', 'node-addons'];
+		customExportConditions = settings.environment ? ['browser'] : ['node', 'node-addons'];
 		readonly #configured: string[] | undefined;
 
-		constructor({ projectConfig }: Given) {
-			this.#configured = projectConfig.testEnvironmentOptions.customExportConditions;
+		constructor({ projectConfig: { globals, testEnvironmentOptions: options } }: Given) {
+			this.#configured = options.customExportConditions;
+			// Jest's environment for Node makes a global of each option.
+			for (const [name, value] of Object.entries({ ...(settings.environment ? {} : options), ...globals }))
+				setGlobal(name, value);
 		}
 
 		async setup(): Promise<void> {}

@@ -3,7 +3,7 @@ import { settings } from '../../../context/settings.ts';
 import { Store } from '../../../modules/store.ts';
 import type { JestSettings } from '../settings.ts';
 import { createJestObject, type Parts, resetModules } from './jest-object.ts';
-import { createMocker, type Mocker } from './mocker.ts';
+import type { Mocker } from './mocker.ts';
 import { CommonjsModules, type Provided } from './modules/commonjs-modules.ts';
 import { EsModules } from './modules/es-modules.ts';
 import { ModuleCompiler } from './modules/module-compiler.ts';
@@ -25,17 +25,18 @@ export class JestFile implements Parts {
 	readonly #objects = new Map<string, object>();
 
 	/** `conditions` are those of `exports` that the environment adds. */
-	constructor(jest: JestSettings, conditions: string[]) {
-		const { environment, ...shared } = jest;
+	constructor(jest: JestSettings, mocker: Mocker, conditions: string[], onRun: () => void) {
+		const { environment, isInBand, ...shared } = jest;
 		const store = new Store(JSON.stringify(shared), settings.file);
 		this.jest = jest;
 		this.#compiler = new ModuleCompiler(jest, store);
 		this.#hasEsm = jest.esm || this.#compiler.worksOnlyAsEsm(settings.file);
-		this.mocker = createMocker(jest);
+		this.mocker = mocker;
 		this.timers = new Timers(jest, this.mocker);
-		this.rules = new Rules(jest.run);
+		this.rules = new Rules(jest);
 		const provided: Provided = {
 			conditions,
+			onRun,
 			mocker: this.mocker,
 			jestOf: (path) => this.#jestOf(path),
 			globalsOf: (path) => ({ ...this.globals, jest: this.#jestOf(path) }),
@@ -75,6 +76,7 @@ export class JestFile implements Parts {
 		this.isOver = true;
 		this.mocker.restoreAllMocks();
 		this.timers.dispose();
+		this.commonjs.reset();
 	}
 
 	#jestOf(path: string): object {

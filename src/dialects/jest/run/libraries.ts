@@ -23,7 +23,7 @@ const files = {
 	writeFileSync: (path: string, text: string): void => rewrite(path, () => text),
 };
 /** These hold a file's matchers and serializers, partly in closures. So they are compiled once, but run for each file. */
-const stateful = /[\\/](expect|jest-snapshot)[\\/]build[\\/]/;
+const stateful = /[\\/](expect|expect-utils|jest-matcher-utils|jest-snapshot)[\\/]build[\\/]/;
 const runners = new Map<string, (module: Module) => void>();
 const entries = new Map<string, string>();
 const lasting = new Map<string, Module>();
@@ -34,7 +34,7 @@ forEachFile(() => {
 
 type Module = Pick<NodeJS.Module, 'id' | 'filename' | 'path'> & { exports: unknown };
 
-/** `name` is a package's directory, or one of our own dependencies. */
+/** `name` is a package's directory. */
 export function library<Exports>(name: string): Exports {
 	const path = entries.get(name) ?? outsideTest(() => createRequire(import.meta.filename).resolve(name));
 	entries.set(name, path);

@@ -5,12 +5,9 @@ import path from 'node:path';
 import { type Original, originalsOf, putBack, withOriginals } from '../../../base/aside.ts';
 import { asOwnWork } from '../../../base/own-work.ts';
 import { forEachFile } from '../../../base/per-file.ts';
-import { settings } from '../../../context/settings.ts';
-import type { JestSettings } from '../settings.ts';
 
 const { create, defineProperty, getOwnPropertyDescriptor, getPrototypeOf, keys } = Object;
 const { ownKeys } = Reflect;
-const { parse, stringify } = JSON;
 const globalNames = [
 	...['process', 'console', 'Buffer', 'Date', 'Promise', 'URL', 'TextDecoder', 'TextEncoder', 'performance'],
 	...['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'setImmediate', 'clearImmediate', 'queueMicrotask'],
@@ -28,17 +25,13 @@ forEachFile(() => {
 	globals = originalsOf(globalThis, globalNames);
 });
 
-/** Sets the globals that Jest's realm starts with. */
-export function enterRealm({ config, environment }: JestSettings): void {
+/** Sets the globals that Jest's realm starts with. `onPrint` is told of each use of its console. */
+export function enterRealm(onPrint: () => void): void {
 	testProcess = copyProcess();
 	testProcess.env.JEST_WORKER_ID = process.env.TESTER_THREAD ?? '1';
 	setGlobal('process', testProcess);
-	setGlobal('console', createConsole());
+	setGlobal('console', createConsole(onPrint));
 	Error.stackTraceLimit = 100;
-	// Jest's environment for Node makes a global of each option.
-	const options = settings.environment ? {} : environment.options;
-	for (const [name, value] of Object.entries(parse(stringify({ ...options, ...config.globals }))))
-		setGlobal(name, value);
 }
 
 /** Gives our own last steps the real globals back. */
@@ -97,8 +90,16 @@ function copyProcess(): NodeJS.Process {
 }
 
 /** As under Jest, a spy on `process.stdout.write` does not see what it prints. */
-function createConsole(): Console {
-	const [stdout, stderr] = [process.stdout, process.stderr].map((stream) => ({ write: stream.write.bind(stream) }));
+function createConsole(onPrint: () => void): Console {
+	const [stdout, stderr] = [process.stdout, process.stderr].map((stream) => {
+		const { write } = stream;
+		return {
+			write(text: string): void {
+				onPrint();
+				write.call(stream, text);
+			},
+		};
+	});
 	const own = new Console({ stdout, stderr, ignoreErrors: false } as never);
 	return Object.assign(own, { Console });
 }

@@ -1,9 +1,10 @@
 // How Jest runs the tests that a file has declared.
-import { nextTurn, setTimeout } from '../../../base/natives.ts';
+import { setTimeout } from '../../../base/natives.ts';
 import { isCi, settings } from '../../../context/settings.ts';
 import {
-	type Dialect,
 	fullName,
+	type Group,
+	isGroup,
 	type Node,
 	optionOf,
 	root,
@@ -11,8 +12,11 @@ import {
 	type Test,
 	useDialect,
 } from '../../../harness/api/front-end.ts';
-import type { JestRunConfig } from '../settings.ts';
+import { findPackage } from '../../../lookup/packages.ts';
+import type { JestSettings } from '../settings.ts';
+import { jestDoes } from '../versions.ts';
 import { modeOf } from './declare.ts';
+import { library } from './libraries.ts';
 
 export interface RetryOptions {
 	waitBeforeRetry?: number;
@@ -20,14 +24,20 @@ export interface RetryOptions {
 	entireDescribe?: boolean;
 }
 
+interface PureRand {
+	xoroshiro128plus(seed: number): object;
+	unsafeUniformIntDistribution(least: number, most: number, generator: object): number;
+}
+
 export class Rules {
 	/** What `jest.setTimeout()` last gave. It counts only until the tests start. */
 	timeout: number;
-	readonly #config: JestRunConfig;
+	readonly #jest: JestSettings;
 	#retries = { times: 0, wait: 0 };
 
-	constructor(config: JestRunConfig) {
-		this.#config = config;
+	constructor(jest: JestSettings) {
+		const config = jest.run;
+		this.#jest = jest;
 		this.timeout = config.testTimeout;
 		useDialect({
 			hookOrder: 'list',
@@ -39,7 +49,7 @@ export class Rules {
 			maxConcurrency: config.maxConcurrency,
 			forbidsOnly: settings.strict === true && isCi(),
 			hookTimeout: () => root.options.timeout ?? 0,
-			arrange: (children) => this.#arrange(children),
+			arrange: (children, group) => this.#arrange(children, group),
 			retries: async ({ retries }) => {
 				const { times, wait } = this.#retries;
 				if (retries < times && wait) await new Promise((resolve) => setTimeout(resolve, wait));
@@ -63,7 +73,8 @@ export class Rules {
 		root.options.timeout = this.timeout;
 		for (const test of suite.tests) test.mode = modeOf(test.parent) === 'skip' ? 'skip' : modeOf(test);
 		const isFocused = suite.tests.some(({ mode }) => mode === 'only');
-		const { testNamePattern } = this.#config;
+		const { testNamePattern, randomize } = this.#jest.run;
+		if (randomize) shuffle(this.#jest);
 		const pattern = testNamePattern ? new RegExp(testNamePattern, 'i') : undefined;
 		useDialect({
 			reasonToSkip(test) {
@@ -73,21 +84,13 @@ export class Rules {
 		});
 	}
 
-	/** Lets Node report the rejections that nobody has handled. A timer that the tests have left can no longer fail them. */
-	async finish(): Promise<void> {
-		const stray: Dialect['stray'] = (thrown, context, { isRejection }) => isRejection && context.failSoftly(thrown);
-		process.nextTick(() => useDialect({ stray }));
-		await nextTurn();
-	}
-
-	/** A group's concurrent tests all start where the first of them stands. */
-	#arrange(children: readonly Node[]): Node[] {
-		const ordered = this.#config.randomize ? shuffle(children, this.#config.seed) : [...children];
+	/** A group's concurrent tests all start where the first of them stands, or else those of the file before any other. */
+	#arrange(children: readonly Node[], group: Group): Node[] {
 		const isConcurrent = (node: Node): boolean => optionOf(node, 'concurrent') === true;
-		const first = ordered.findIndex(isConcurrent);
-		if (first < 0) return ordered;
-		const rest = ordered.slice(first);
-		return [...ordered.slice(0, first), ...rest.filter(isConcurrent), ...rest.filter((node) => !isConcurrent(node))];
+		const others = children.filter((node) => !isConcurrent(node));
+		if (!jestDoes(this.#jest, 'groupsConcurrent'))
+			return [...(group === root ? suite.tests.filter(isConcurrent) : []), ...others];
+		return others.toSpliced(children.findIndex(isConcurrent), 0, ...children.filter(isConcurrent));
 	}
 }
 
@@ -96,12 +99,16 @@ export function titleOf(test: Test): string {
 	return fullName(test, ' ');
 }
 
-function shuffle(nodes: readonly Node[], seed: number): Node[] {
-	let state = seed;
-	const draw = (): number => {
-		state = (Math.imul(state, 1_664_525) + 1_013_904_223) >>> 0;
-		return Math.imul(state ^ (state >>> 15), 0x2c1b3c6d) >>> 0;
+/** Draws as Jest does, so that a seed gives the same order under both. */
+function shuffle({ libraries, run }: JestSettings): void {
+	const random = library<PureRand>(findPackage('pure-rand', libraries['jest-circus']) as string);
+	const generator = random.xoroshiro128plus(run.seed);
+	const mix = ({ children }: Group): void => {
+		for (const index of children.keys()) {
+			const other = random.unsafeUniformIntDistribution(index, children.length - 1, generator);
+			[children[index], children[other]] = [children[other] as Node, children[index] as Node];
+		}
+		for (const child of children) if (isGroup(child)) mix(child);
 	};
-	const drawn = nodes.map((node) => ({ node, rank: draw() }));
-	return drawn.sort((one, other) => one.rank - other.rank).map(({ node }) => node);
+	mix(root);
 }

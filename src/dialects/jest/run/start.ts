@@ -2,28 +2,35 @@
 import { settings } from '../../../context/settings.ts';
 import { type Test, useDialect } from '../../../harness/api/front-end.ts';
 import type { JestSettings } from '../settings.ts';
+import { jestDoes } from '../versions.ts';
+import { Aftermath } from './aftermath.ts';
 import { Declarations } from './declare.ts';
 import { createEnvironment } from './environment.ts';
 import { acceptsOf, beginTest, createExpect, endTest } from './expect.ts';
 import { explainFailure } from './failures.ts';
 import { withGuards } from './guards.ts';
 import { JestFile } from './jest-file.ts';
+import { createMocker } from './mocker.ts';
 import { enterRealm, leaveRealm } from './realm.ts';
 import { Snapshots } from './snapshots.ts';
 
 export async function startJest(jest: JestSettings): Promise<void> {
 	const { config } = jest;
-	enterRealm(jest);
-	useDialect({ afterRun: leaveRealm });
-	const environment = await createEnvironment(jest);
-	const file = new JestFile(jest, environment.exportConditions());
+	const aftermath = new Aftermath(jest);
+	enterRealm(() => jest.run.silent || aftermath.forbidLate('Cannot log'));
+	const leave = (): Promise<void> => aftermath.settle().finally(leaveRealm);
+	useDialect({ afterRun: leave });
+	const mocker = createMocker(jest);
+	const environment = await createEnvironment(jest, mocker);
+	const file = new JestFile(jest, mocker, environment.exportConditions(), () =>
+		aftermath.forbidLate('Cannot load a module'),
+	);
 	const end = async (): Promise<void> => {
 		try {
-			await file.rules.finish();
 			file.end();
 			await environment.teardown();
 		} finally {
-			leaveRealm();
+			await leave();
 		}
 	};
 	useDialect({ afterRun: end });
@@ -34,7 +41,9 @@ export async function startJest(jest: JestSettings): Promise<void> {
 	const { commonjs, rules, timers } = file;
 	const expect = createExpect(jest);
 	const declarations = new Declarations(jest);
-	Object.assign(file.globals, declarations.globals, { expect: settings.strict ? withGuards(expect) : expect });
+	Object.assign(file.globals, declarations.globals, {
+		expect: aftermath.watch(settings.strict ? withGuards(expect) : expect),
+	});
 	if (config.injectGlobals) Object.assign(globalThis, file.globals);
 	const snapshots = new Snapshots(jest, expect, (path) => commonjs.requireFile(path));
 	useDialect({
@@ -48,13 +57,17 @@ export async function startJest(jest: JestSettings): Promise<void> {
 			beginTest(expect, test as Test);
 			if (!test?.options.concurrent) file.reset();
 		},
-		afterTry: (context) => endTest(expect, context),
+		afterTry(context) {
+			endTest(expect, context);
+			return aftermath.afterTest(context);
+		},
 		async afterRun() {
 			await end();
 			if (declarations.isClosed) snapshots.save();
 		},
 	});
 	if (config.fakeTimers.enableGlobally) timers.useFake();
-	for (const path of config.setupFilesAfterEnv) await file.setUp(path);
+	for (const path of config.setupFilesAfterEnv)
+		await (jestDoes(jest, 'callsLateSetUps') ? file.setUp(path) : file.load(path));
 	await file.load(settings.file);
 }

@@ -1,5 +1,6 @@
 // What the runner asks of the code that understands another runner's config and command line.
 
+import type { JobResult } from '../../../../reporters/types.ts';
 import type { DialectSettings, EnvironmentSettings } from '../../../protocol/launch.ts';
 import type { RunOptions } from '../../../runner/shared/run-options.ts';
 import type { DialectName } from './detect.ts';
@@ -81,6 +82,21 @@ export interface DialectConfig {
 	isUnread?: boolean;
 	/** Runs once before any test, and before the set-up of each project. */
 	setUp?: SetUp;
+	/** Is called before the set-ups of a round in which we run any of its files. What it returns says why else the round fails. */
+	observe?(round: ObservedRound): Promise<(results: (ObservedFile & { result: JobResult })[]) => Promise<string[]>>;
+}
+
+export interface ObservedFile {
+	path: string;
+	project: DialectProject;
+}
+
+export interface ObservedRound {
+	/** Those that are handed over too. */
+	files: ObservedFile[];
+	/** How many jobs can run at once. */
+	lanes: number;
+	updatesSnapshots: boolean;
 }
 
 /** The least coverage of some files. */

@@ -22,12 +22,18 @@ export class ModuleFunction {
 	readonly mayRequire: boolean;
 
 	/** `name` is the file's path, or else what stack traces are to call the code. `scope` hides globals. */
-	constructor(name: string, code: string | Compiled, parameters: readonly string[], scope?: object) {
+	constructor(
+		name: string,
+		code: string | Compiled,
+		parameters: readonly string[],
+		scope?: object,
+		onImport: (specifier: string) => unknown = (specifier) => importModule(specifier),
+	) {
 		this.#name = name;
 		this.#compiled = typeof code === 'string' ? undefined : code;
 		const text = typeof code === 'string' ? code : mayBeDebugged ? withInlineMap(code) : code.code;
 		this.mayRequire = /require|eval/.test(text);
-		const importModuleDynamically = (specifier: string): never => importModule(specifier) as never;
+		const importModuleDynamically = (specifier: string): never => onImport(specifier) as never;
 		const options = { filename: name, importModuleDynamically };
 		// Coverage counts by offsets in the code's own text, which a cached function has in a wrapper.
 		this.#function =

@@ -3,12 +3,16 @@ import { dirname, join } from 'node:path';
 import { stat } from '../../../../base/fs/files.ts';
 import type { CompilerOptions } from '../../../../loader/types.ts';
 import { readManifest } from '../../../../lookup/manifest.ts';
+import type { JestImitation } from '../../settings.ts';
 import { evaluate } from './config-file.ts';
-import { hasOnly, type Judge, type Options, scripts } from './types.ts';
+import { hasOnly, type Judge, type Options, scripts, unusualSyntax } from './types.ts';
 
 const configNames = ['babel.config', '.babelrc']
 	.flatMap((stem) => ['js', 'cjs', 'mjs', 'json', 'cts', 'ts', 'mts'].map((extension) => `${stem}.${extension}`))
 	.concat('.babelrc');
+
+const javaScript = String.raw`\.[cm]?jsx?$`;
+const jsx = '</|/>';
 
 export const judgeBabel: Judge = async (options, { rootDir }, { dotFiles, manifests }) => {
 	const candidates = [
@@ -24,14 +28,17 @@ export const judgeBabel: Judge = async (options, { rootDir }, { dotFiles, manife
 	const configs = await Promise.all(files.map(readBabelConfig)).catch(() => undefined);
 	if (!configs || configs.some((config) => config.extends)) return { files };
 	const layers = [...configs, options].filter((layer) => Object.keys(layer).length);
-	if (!layers.length) return { files, imitation: { compiler: 'none', options: {}, files: '' } };
+	const decidedBy = JSON.stringify(configs, (_key, value) => (typeof value === 'function' ? String(value) : value));
 	const isForAll = layers.length === 1 && files.every((path) => dirname(path) === rootDir);
-	const imitated = isForAll ? compilerOptionsOf(layers[0] as Options) : undefined;
-	if (imitated) return { files, imitation: { compiler: 'babel', options: imitated, files: scripts } };
-	return {
-		files,
-		decidedBy: JSON.stringify(configs, (_key, value) => (typeof value === 'function' ? String(value) : value)),
-	};
+	const hoisting = {
+		compiler: 'none',
+		options: {},
+		files: javaScript,
+		unless: `${unusualSyntax}|${jsx}`,
+		makesEsm: true,
+	} as const;
+	const imitation = isForAll ? imitationOf(layers[0] as Options) : layers.length ? undefined : hoisting;
+	return { files, decidedBy, imitation };
 };
 
 /** Babel looks for a .babelrc up to the nearest package.json. */
@@ -61,7 +68,7 @@ function environmentName(): string {
 }
 
 /** Returns nothing if Babel does more than strip types, compile JSX and make CommonJS for the running Node. */
-function compilerOptionsOf(config: Options): CompilerOptions | undefined {
+function imitationOf(config: Options): JestImitation | undefined {
 	const layers: Options[] = [config, Object(Object(config.env)[environmentName()])];
 	if (!layers.every((layer) => hasOnly(layer, ['presets', 'plugins', 'env', 'targets', 'sourceMaps', '$schema']))) {
 		return undefined;
@@ -78,7 +85,7 @@ function compilerOptionsOf(config: Options): CompilerOptions | undefined {
 	const targets = env?.targets ?? layers[1]?.targets ?? config.targets;
 	const { node } = Object(targets);
 	const isForNode =
-		hasOnly(targets, ['node']) && (node === 'current' || node === true || Number.parseInt(node, 10) >= 12);
+		hasOnly(targets, ['node']) && (node === 'current' || node === true || Number.parseInt(node, 10) >= 14);
 	const isUsual =
 		hasOnly(Object.fromEntries(parts), ['@env', '@typescript', '@react', '@transform-modules-commonjs']) &&
 		(env
@@ -88,7 +95,7 @@ function compilerOptionsOf(config: Options): CompilerOptions | undefined {
 		hasOnly(typescript, ['allowDeclareFields', 'allowNamespaces', 'onlyRemoveTypeImports']) &&
 		hasOnly(react, ['runtime', 'pragma', 'pragmaFrag', 'importSource']);
 	if (!isUsual) return undefined;
-	return {
+	const options: CompilerOptions = {
 		alwaysStrict: true,
 		useDefineForClassFields: typescript.allowDeclareFields === true || !parts.has('@typescript'),
 		verbatimModuleSyntax: typescript.onlyRemoveTypeImports === true,
@@ -96,5 +103,14 @@ function compilerOptionsOf(config: Options): CompilerOptions | undefined {
 		jsxFactory: react.pragma as string,
 		jsxFragmentFactory: react.pragmaFrag as string,
 		jsxImportSource: react.importSource as string,
+	};
+	// Babel is left to refuse the syntax that it has no preset for.
+	const unless = parts.has('@react') ? unusualSyntax : `${unusualSyntax}|${jsx}`;
+	return {
+		compiler: 'babel',
+		options,
+		files: parts.has('@typescript') ? scripts : javaScript,
+		unless,
+		makesEsm: !commonjs && (env?.modules ?? 'auto') === 'auto',
 	};
 }

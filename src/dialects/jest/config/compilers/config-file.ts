@@ -1,4 +1,4 @@
-// Evaluates the configs of Babel and swc, which takes far less time than loading those tools.
+// Evaluates Babel's configs, which takes far less time than loading Babel.
 import { createRequire } from 'node:module';
 import { isTypeScript } from '../../../../base/fs/files.ts';
 import { readJsonWithComments } from '../../../../lookup/json.ts';
@@ -16,15 +16,6 @@ export async function evaluate(file: string): Promise<unknown> {
 		}
 	}
 	return defaultOf((await importUserModule(file)).default);
-}
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-	return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
-export function mergeDeeply(under: unknown, over: unknown): unknown {
-	if (!isRecord(under) || !isRecord(over)) return over;
-	return { ...under, ...Object.fromEntries(Object.keys(over).map((key) => [key, mergeDeeply(under[key], over[key])])) };
 }
 
 function defaultOf(exports: unknown): unknown {

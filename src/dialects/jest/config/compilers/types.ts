@@ -18,12 +18,10 @@ export type Options = Record<string, unknown>;
 
 export type Judge = (options: Options, config: JestConfig, survey: Survey) => Judgement | Promise<Judgement>;
 
-export const scripts = '\\.[cm]?[jt]sx?$';
+/** The syntax for which our compiler's output is its own. Decorators show in the output. */
+export const unusualSyntax = String.raw`\baccessor\s+[\w$#]|\bdeclare\s+const\s+enum\b`;
 
-/** Older targets turn `const` into `var` and classes into functions, which tests can tell. */
-export function isModernTarget(target: unknown): boolean {
-	return !/^es[35]$/i.test(String(target));
-}
+export const scripts = '\\.[cm]?[jt]sx?$';
 
 export function hasOnly(options: unknown, keys: readonly string[]): boolean {
 	return Object.entries(Object(options)).every(([key, value]) => value === undefined || keys.includes(key));

@@ -8,7 +8,6 @@ import { ModuleRunner } from '../../../../modules/runner/module-runner.ts';
 import { noteLoaded } from '../../../shared/run/module-function.ts';
 import type { JestResolver } from '../../resolver.ts';
 import type { JestSettings } from '../../settings.ts';
-import { library } from '../libraries.ts';
 import type { Mocker } from '../mocker.ts';
 import { testProcess } from '../realm.ts';
 import { MockTable } from './mock-table.ts';
@@ -25,6 +24,8 @@ export interface Provided {
 	jestOf(path: string): object;
 	/** Returns the exports of `@jest/globals` for a module. */
 	globalsOf(path: string): object;
+	/** Is told of each script that is about to run. */
+	onRun?(path: string): void;
 	/** Does a module's `import()`. It is absent where the project has no ES modules. */
 	import?(specifier: string, importer: string): Promise<unknown>;
 }
@@ -70,8 +71,6 @@ export class CommonjsModules implements Requirer {
 		if (name === '@jest/globals') return this.#provided.globalsOf(importer);
 		if (this.isProvided(name)) return this.#provided.substitutes?.[name];
 		if (typeof name !== 'string') throw new TypeError(`require() needs a string, not ${typeof name}.`);
-		// Compiled decorators import helpers, which are our dependency and not the project's.
-		if (name.startsWith('@oxc-project/runtime/')) return library(name);
 		const id = this.mocks.idOf(name, importer);
 		if (this.mocks.shouldMock(id, name, importer)) return this.requireMock(name, importer);
 		if (isAbsolute(id)) return this.requireFile(id, importer);
@@ -172,6 +171,7 @@ export class CommonjsModules implements Requirer {
 		} else if (filename.endsWith('.node')) {
 			module.exports = createRequire(filename)(filename);
 		} else {
+			this.#provided.onRun?.(filename);
 			const route = this.#provided.import;
 			const { body, usesJest } = this.#compiler.script(filename, route !== undefined);
 			const importModule = route && ((specifier: unknown) => route(String(specifier), filename));

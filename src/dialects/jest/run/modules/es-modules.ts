@@ -31,11 +31,7 @@ export class EsModules {
 
 	async import(specifier: string, importer: string, waiters: Instance[] = []): Promise<Namespace> {
 		if (specifier.startsWith('data:')) return importModule(specifier);
-		if (
-			specifier === '@jest/globals' ||
-			this.#commonjs.isProvided(specifier) ||
-			specifier.startsWith('@oxc-project/runtime/')
-		) {
+		if (specifier === '@jest/globals' || this.#commonjs.isProvided(specifier)) {
 			return namespaceOf(this.#commonjs.require(specifier, importer));
 		}
 		const [, base = '', query = ''] = /^(.[^?]*)(.*)$/s.exec(specifier) ?? [];

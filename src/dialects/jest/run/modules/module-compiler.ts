@@ -1,19 +1,20 @@
 // The code that Jest would run for a file, by our compiler or by the project's transformer.
 import { extname } from 'node:path';
 import { isTypeScript, readSource, withoutMark } from '../../../../base/fs/files.ts';
+import { isInside } from '../../../../base/fs/paths.ts';
 import { load } from '../../../../base/lazy.ts';
 import { pathFromStart } from '../../../../format/failure/stack.ts';
 import { ensureLoader } from '../../../../loader/api.ts';
 import { cached } from '../../../../loader/cache.ts';
 import { declaredFormat, detectFormat, failedForModuleSyntax } from '../../../../loader/resolve/module-format.ts';
-import { compile, needsCompiling } from '../../../../loader/transform/cached.ts';
-import type { Compiled } from '../../../../loader/types.ts';
+import { compile, lifts } from '../../../../loader/transform/cached.ts';
+import type { Compiled, Imitation } from '../../../../loader/types.ts';
 import { moduleParameters } from '../../../../modules/runner/module-runner.ts';
 import type { Store } from '../../../../modules/store.ts';
 import { ModuleFunction } from '../../../shared/run/module-function.ts';
 import { JestResolver } from '../../resolver.ts';
 import type { JestImitation, JestSettings, JestTransform } from '../../settings.ts';
-import { jestDoes } from '../../versions.ts';
+import { canRequireEsm, jestDoes } from '../../versions.ts';
 import { outsideTest, withoutFakes } from '../realm.ts';
 import { Transformers } from './transformers.ts';
 
@@ -26,7 +27,7 @@ export interface Script {
 /** It is as long as `import`, so that it can take the keyword's place without moving anything. */
 const importName = '$mport';
 const parameters = ['module', 'exports', 'require', '__dirname', '__filename', importName];
-const importsJest = /\bimport\s*\{[^}]*\bjest\b[^}]*\}\s*from\s*['"]@jest\/globals/;
+const dynamicImport = /\bimport\s*\(/;
 const hoistedCall = /\bjest\b[\s\S]*\.\s*(mock|unmock|deepUnmock|enableAutomock|disableAutomock)\s*\(/;
 
 export class ModuleCompiler {
@@ -71,7 +72,8 @@ export class ModuleCompiler {
 					return this.#script(path, this.#toCommonjs(path, text), routesImports);
 				} catch (error) {
 					if (!failedForModuleSyntax(error, '')) throw error;
-					if (!routesImports || !jestDoes(this.#jest, 'requiresEsm')) throw notTransformed(error as Error, path);
+					if (!routesImports || !jestDoes(this.#jest, 'requiresEsm') || !canRequireEsm())
+						throw notTransformed(error as Error, path);
 					const imitate = { compiler: 'babel', options: {} } as const;
 					return this.#script(path, compile(path, text, { required: true, imitate }), routesImports);
 				}
@@ -95,7 +97,7 @@ export class ModuleCompiler {
 		return this.#store.ofFile(`json ${path}`, path, (source) => {
 			const transform = this.#transformOf(path);
 			const text = withoutMark(source);
-			if (!transform || transform.imitation) return text;
+			if (!transform) return text;
 			return withoutFakes(() => this.transformers.run(transform, path, text, false).code);
 		});
 	}
@@ -103,12 +105,18 @@ export class ModuleCompiler {
 	#script(path: string, given: string | Compiled, routesImports: boolean): Script {
 		let compiled = given;
 		const code = typeof given === 'string' ? given : given.code;
-		if (routesImports && /\bimport\s*\(/.test(code)) {
+		if (routesImports && dynamicImport.test(code)) {
 			const routed = cached(`${path} imports`, code, () => outsideTest(() => renameImports(path, code)));
 			compiled = typeof given === 'string' ? routed : { ...given, code: routed };
 		}
 		const create = (usesJest: boolean): Script => ({
-			body: new ModuleFunction(path, compiled, usesJest ? [...parameters, 'jest'] : parameters, this.#scope),
+			body: new ModuleFunction(
+				path,
+				compiled,
+				usesJest ? [...parameters, 'jest'] : parameters,
+				this.#scope,
+				routesImports ? undefined : refuseImport,
+			),
 			usesJest,
 		});
 		if (!this.#jest.config.injectGlobals || !/\bjest\b/.test(code)) return create(false);
@@ -122,33 +130,57 @@ export class ModuleCompiler {
 
 	#toCommonjs(path: string, source: string): string | Compiled {
 		const transform = this.#transformOf(path);
-		const imitation = imitationOf(transform, path, source);
 		const { bypass } = ensureLoader();
-		if (transform && !imitation) {
-			return { ...this.transformers.run(transform, path, source, false), format: 'commonjs', converted: true };
+		const settings = { required: true, bypass };
+		if (!transform || (onlyHoists(transform, path) && !hoistedCall.test(source))) {
+			const isCompiled = isTypeScript(path) ? jestDoes(this.#jest, 'stripsTypes') : lifts(path, bypass);
+			return isCompiled ? compile(path, source, settings) : source;
 		}
-		const compiler = imitation?.compiler ?? 'none';
-		const options = imitation?.options ?? {};
-		// swc hoists only the calls of the global `jest`.
-		const hoist = compiler !== 'swc' || !importsJest.test(source);
-		if (compiler !== 'none')
-			return compile(path, source, { required: true, bypass, imitate: { compiler, options, hoist } });
-		if (isTypeScript(path) || (imitation && hoistedCall.test(source))) {
-			return compile(path, source, { required: true, bypass, imitate: { compiler: 'babel', options, hoist: true } });
-		}
-		return needsCompiling(path, bypass) ? compile(path, source, { required: true, bypass }) : source;
+		const imitated = this.#imitate(transform, path, source, false, ({ compiler, options }) =>
+			compile(path, source, {
+				...settings,
+				imitate: { compiler: compiler === 'tsc' ? 'tsc' : 'babel', options, hoist: true },
+			}),
+		);
+		if (imitated) return imitated;
+		const { code, map } = this.transformers.run(transform, path, source, false);
+		if (lifts(path, bypass)) return compile(path, code, { ...settings, imitate: { compiler: 'babel', mapSoFar: map } });
+		return { code, map, format: 'commonjs', converted: true };
 	}
 
 	#toViteForm(path: string, source: string): Compiled {
 		const transform = this.#transformOf(path);
-		const imitation = imitationOf(transform, path, source);
-		const { bypass } = ensureLoader();
-		// In this form, our compiler looks for JSX only where the extension allows it.
-		if (!transform || (imitation && (isTypeScript(path) || !/<\/|\/>/.test(source) || imitation.compiler === 'none'))) {
-			return compile(path, source, { bypass, imitate: { compiler: 'vite', options: imitation?.options } });
-		}
+		const toForm = (code: string, more: Partial<Imitation>): Compiled =>
+			compile(path, code, { bypass: ensureLoader().bypass, imitate: { compiler: 'vite', ...more } });
+		if (!transform || onlyHoists(transform, path)) return toForm(source, {});
+		const imitated = this.#imitate(transform, path, source, true, ({ options }) => toForm(source, { options }));
+		if (imitated) return imitated;
 		const { code, map } = this.transformers.run(transform, path, source, true);
-		return compile(path, code, { bypass, imitate: { compiler: 'vite', mapSoFar: map ?? null } });
+		return toForm(code, { mapSoFar: map ?? null });
+	}
+
+	/** Returns nothing wherever the transformer's own result could differ, be it only in how it refuses the file. */
+	#imitate(
+		{ imitation }: JestTransform,
+		path: string,
+		source: string,
+		isEsm: boolean,
+		make: (imitation: JestImitation) => Compiled,
+	): Compiled | undefined {
+		if (!imitation || !this.#matches(imitation.files, path) || this.#matches(imitation.unless, source))
+			return undefined;
+		if (imitation.except?.includes(path) || (imitation.within && !isInside(path, imitation.within))) return undefined;
+		if (isEsm && !imitation.makesEsm) return undefined;
+		if (!isEsm && (source.includes('import.meta') || (this.#jest.esm && dynamicImport.test(source)))) return undefined;
+		if (imitation.compiler === 'none' && (dynamicImport.test(source) || detectFormat(source) === 'module'))
+			return undefined;
+		try {
+			const compiled = make({ ...imitation, options: { ...imitation.options, experimentalDecorators: true } });
+			// Decorators and `using` are lowered with helpers of our own.
+			return compiled.code.includes('@oxc-project/runtime/') ? undefined : compiled;
+		} catch {
+			return undefined;
+		}
 	}
 
 	#transformOf(path: string): JestTransform | undefined {
@@ -162,10 +194,13 @@ export class ModuleCompiler {
 	}
 }
 
-function imitationOf(transform: JestTransform | undefined, path: string, source: string): JestImitation | undefined {
-	const imitation = transform?.imitation;
-	if (!imitation || !new RegExp(imitation.files).test(path)) return undefined;
-	return imitation.unless && new RegExp(imitation.unless, 'm').test(source) ? undefined : imitation;
+function onlyHoists({ imitation }: JestTransform, path: string): boolean {
+	return imitation?.compiler === 'none' && !isTypeScript(path);
+}
+
+function refuseImport(): never {
+	const error = new TypeError('A dynamic import callback was invoked without --experimental-vm-modules');
+	throw Object.assign(error, { code: 'ERR_VM_DYNAMIC_IMPORT_CALLBACK_MISSING_FLAG' });
 }
 
 function notTransformed({ message }: Error, path: string): Error {

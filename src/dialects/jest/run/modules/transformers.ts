@@ -96,7 +96,17 @@ export class Transformers {
 	): { stored?: Transformed; store(result: { code?: unknown; map?: unknown } | undefined): Transformed } {
 		const { config, esm } = this.#jest;
 		const ownKey = this.#keyOf(transform, path, source, isEsm);
-		const key = stringify([transform, ownKey, config.rootDir, esm, process.env.NODE_ENV, process.env.BABEL_ENV]);
+		// Without `cache`, no result outlives the run.
+		const key = stringify([
+			transform.fingerprint,
+			transform.options,
+			config.cache || this.#jest.started,
+			ownKey,
+			config.rootDir,
+			esm,
+			process.env.NODE_ENV,
+			process.env.BABEL_ENV,
+		]);
 		const entry = cacheEntry(`${path} ${transform.path} ${isEsm}`, `${key} ${process.version}\n${source}`);
 		const stored = entry.read()?.toString();
 		return {
