@@ -25,6 +25,8 @@ export interface JobSettings {
 	file: string;
 	/** The directory of the file's project. */
 	root?: string;
+	/** For a package of a workspace: where the test runs, and where the paths in reports start. */
+	directories?: { working: string; shown: string };
 	/** The other runner whose rules the file follows. */
 	dialect?: DialectSettings;
 	/** Applies our own guards to a dialect's file too. */

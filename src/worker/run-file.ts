@@ -75,7 +75,8 @@ export async function runFile({ job, env, execArgv }: Task): Promise<void> {
 	emptyRequireCache();
 	useCacheDirectory(job.cache);
 	Object.assign(process.env, env);
-	if (env) footprint.usedProcess = true;
+	if (job.directories) process.chdir(job.directories.working);
+	if (env || job.directories) footprint.usedProcess = true;
 	process.argv = [process.execPath, job.file];
 	process.execArgv = execArgv;
 	// Under a dialect, no test is the main module.

@@ -3,16 +3,17 @@ import { fileURLToPath } from 'node:url';
 import { isOurs } from '../../base/fs/paths.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
 import { forEachFile } from '../../base/per-file.ts';
+import { currentHost } from '../../protocol/messages.ts';
 import type { Location } from '../../protocol/results.ts';
 
 export interface Frame extends Location {
 	name?: string;
 }
 
-/** Where the process was when it loaded us; the test may go elsewhere. */
+/** Where the command was started; the test may go elsewhere. */
 export let startDirectory: string;
 forEachFile(() => {
-	startDirectory = process.cwd();
+	startDirectory = currentHost()?.job.directories?.shown ?? process.cwd();
 });
 
 /** Returns the frames of a stack that belong to the user, innermost first: none of Node's, and none of ours. */

@@ -116,7 +116,7 @@ export function parseArguments(argv: readonly string[], dialect?: DialectArgumen
 	if (paths.includes('')) throw new UsageError('An empty argument is no path. Is a shell variable unset?');
 	if (paths.length) given.paths = paths;
 	if (!dialect) return { command, given: given as RunOptions };
-	const line = { words: dialect.words, carried: dialect.carried, forPlainTests };
+	const line = { runner: dialect.runner, words: dialect.words, carried: dialect.carried, forPlainTests };
 	return { command, given: { ...dialect.options, ...(given as RunOptions) }, dialect: line };
 }
 

@@ -1,9 +1,14 @@
 // `tester compare`: the project's own runner and then ours, with the same words.
+import { resolve } from 'node:path';
 import { count, handoverLine } from '../../../reporters/prose.ts';
 import { hasFailed } from '../../../reporters/results.ts';
 import type { JobResult, RunInfo } from '../../../reporters/types.ts';
+import { realPath, stat } from '../../base/fs/files.ts';
+import { isInside } from '../../base/fs/paths.ts';
 import { titleOf } from '../../dialects/shared/config/detect.ts';
 import { inertLine, inertText } from '../../format/text/inert.ts';
+import type { ProjectDirectory } from '../options/project.ts';
+import { isWanted } from '../options/projects.ts';
 import type { Options } from '../options/resolve.ts';
 import { type OwnRun, runOwn } from '../run/own-run.ts';
 import { Session } from '../run/session.ts';
@@ -18,15 +23,16 @@ export async function compare(draft: Options, stop: AbortSignal): Promise<number
 	if (narrowing)
 		throw new UsageError(`tester compare takes no --${narrowing}, since each runner chooses its own files.`);
 	const calls = [];
-	for (const directory of draft.directories) {
+	for (const directory of draft.directories.filter((each) => !draft.outside || isCompared(each, draft))) {
 		for (const runner of directory.runners) calls.push(...(await directory.callsOf(runner)));
 	}
 	if (!calls.length) throw new UsageError('There is nothing to compare with: no Vitest, Jest or Mocha is set up here.');
 	const title = [...new Set(calls.map(({ source }) => titleOf(source.runner)))].join(' and ');
 
 	const runs: OwnRun[] = [];
-	const names = draft.paths.length ? draft.paths : undefined;
-	const projects = draft.project.length && !draft.projects.length ? draft.project : undefined;
+	const fromAnywhere = (word: string): string => (draft.outside && stat(word) ? resolve(word) : word);
+	const names = draft.paths.length ? draft.paths.map(fromAnywhere) : undefined;
+	const projects = draft.project.length && !draft.outside ? draft.project : undefined;
 	process.stderr.write(`Running ${title}.\n`);
 	for (const call of calls) {
 		if (!stop.aborted)
@@ -75,6 +81,13 @@ export async function compare(draft: Options, stop: AbortSignal): Promise<number
 	];
 	process.stdout.write(`${lines.join('\n')}\n`);
 	return agrees ? 0 : 1;
+}
+
+/** Of several directories, those count that set up a runner and that the user has not left out. */
+function isCompared({ plain, choice, script }: ProjectDirectory, { paths, project }: Options): boolean {
+	const touches = (path: string): boolean => isInside(path, plain.root) || isInside(plain.root, path);
+	const isNamed = !paths.length || paths.some((word) => !stat(word) || touches(realPath(word)));
+	return Boolean(choice?.configFile || script.length) && isNamed && isWanted(plain.name, project);
 }
 
 interface Ours extends Pick<OwnRun, 'results' | 'exitCode' | 'duration'> {

@@ -1,6 +1,5 @@
 // One start of another runner, with the config, flags and variables that the `test` script and the user give it.
 import { basename, resolve } from 'node:path';
-import { originalsOf, putBack } from '../../base/aside.ts';
 import { realPath } from '../../base/fs/files.ts';
 import { load } from '../../base/lazy.ts';
 import { DialectArguments } from '../../dialects/shared/config/arguments.ts';
@@ -11,8 +10,9 @@ import type { ExpandedCall } from '../../dialects/shared/config/script.ts';
 import { Handover } from '../shared/handover.ts';
 import type { RunOptions } from '../shared/run-options.ts';
 import { UsageError } from '../shared/usage-error.ts';
+import { type Start, withStart } from './start.ts';
 
-export interface CallSource extends ExpandedCall {
+export interface CallSource extends ExpandedCall, Start {
 	runner: DialectName;
 	root: string;
 	/** Sets it apart from the script's other calls, if there are any. */
@@ -55,7 +55,7 @@ export class Call {
 		let { handover } = this.line;
 		try {
 			const whole = { ...request, root, configFile, flags, nodeOptions };
-			if (handover === undefined) return await this.withVariables(() => this.reader.read(whole));
+			if (handover === undefined) return await withStart(this.source, () => this.reader.read(whole));
 		} catch (error) {
 			if (!(error instanceof Handover)) throw error;
 			handover = error.message;
@@ -65,16 +65,6 @@ export class Call {
 		};
 		const project = { root, configFile, handover, opaque: true, findFiles: () => this.#listFiles(), launch };
 		return { projects: [project], files: configFile ? [configFile] : [], isUnread: true };
-	}
-
-	async withVariables<Result>(work: () => Promise<Result>): Promise<Result> {
-		const originals = originalsOf(process.env, Object.keys(this.source.env));
-		Object.assign(process.env, this.source.env);
-		try {
-			return await work();
-		} finally {
-			putBack(originals);
-		}
 	}
 
 	/** Returns how Node is to start the project's own runner. `options` are ours, as the user gave them. */

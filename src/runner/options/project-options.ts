@@ -10,6 +10,7 @@ export interface ProjectOptions {
 	/** Milliseconds; 0 is no limit. */
 	timeout: number;
 	retry: number;
+	envFile: string[];
 	setup?: string;
 	import: string[];
 	dialect?: DialectName | 'none';

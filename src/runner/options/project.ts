@@ -1,4 +1,5 @@
 // A directory with options of its own, and the projects that another runner's config makes of it.
+
 import { basename, join } from 'node:path';
 import type { RunInfo } from '../../../reporters/types.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
@@ -15,6 +16,7 @@ import { type NodeTests, readNodeTests } from './node-test.ts';
 import type { ProjectOptions } from './project-options.ts';
 import { isWanted } from './projects.ts';
 import { loadReader } from './readers.ts';
+import { joinStarts, type Start } from './start.ts';
 
 /** What a job runs under. */
 export interface Project {
@@ -26,8 +28,7 @@ export interface Project {
 	configFile?: string;
 	/** Absent for plain tests. */
 	dialect?: DialectProject & { runner: DialectName; config: DialectConfig; call: Call };
-	/** The variables and flags for Node that the `test` script gives to its files. */
-	script?: Pick<ExpandedCall, 'env' | 'nodeOptions'>;
+	start?: Start;
 }
 
 export interface Reading {
@@ -48,6 +49,9 @@ export interface DirectorySource {
 	dialectOptions: Partial<ProjectOptions>;
 	request(): Pick<DialectRequest, 'timeout' | 'environment' | 'cache'>;
 }
+
+/** The cause of a hand-over in which the runner also writes its reports of coverage and checks its thresholds. */
+export const ownCoverage = 'coverage of its own';
 
 const noScript: ExpandedCall = { env: {}, nodeOptions: [], words: [] };
 
@@ -106,7 +110,9 @@ export class ProjectDirectory {
 			const name = hasTwin ? `${call.script} ${index + 1}` : call.script;
 			return call.runner === runner ? { ...(this.#expand()[index] ?? noScript), name: script[1] && name } : [];
 		});
-		return (sources.length ? sources : [noScript]).map((source) => new Call({ ...common, ...source, given }, reader));
+		return (sources.length ? sources : [noScript]).map(
+			(source) => new Call({ ...common, ...source, ...joinStarts(plain.start, source), given }, reader),
+		);
 	}
 
 	#expand(): ExpandedCall[] {
@@ -123,8 +129,10 @@ export class ProjectDirectory {
 			const wanted = [call.options.project ?? []].flat();
 			const projects = config.projects.flatMap((dialect): Project | [] => {
 				if (!config.isUnread && !isWanted(dialect.name, wanted)) return [];
-				// One run has one figure of coverage, so it cannot check the thresholds of several.
-				if (call.source.name && config.options?.coverageMin === 0) dialect.handover ??= 'coverage of its own';
+				// One run has one figure of coverage and one number of jobs, which none of several configs can set.
+				const isOneOfSeveral = call.source.name !== undefined || call.source.directory !== undefined;
+				if (isOneOfSeveral && config.options?.coverageMin === 0) dialect.handover ??= ownCoverage;
+				if ((call.options.jobs ?? config.options?.jobs) === 1 && plain.start) dialect.sharing ??= 'serial';
 				return {
 					...plain,
 					options,
@@ -132,7 +140,7 @@ export class ProjectDirectory {
 						? (dialect.name ?? basename(dialect.root))
 						: (plain.name ?? call.source.name ?? dialect.name),
 					root: dialect.root,
-					script: call.source,
+					start: call.source,
 					// A reader's project may be an instance of a class.
 					dialect: Object.assign(dialect, { runner, config, call }),
 				};

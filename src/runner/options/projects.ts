@@ -1,9 +1,12 @@
-// The option `projects`.
+// The option `projects`, and the packages of a workspace.
 
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join, posix, resolve } from 'node:path';
 import { realPath, stat } from '../../base/fs/files.ts';
-import { displayPath } from '../../base/fs/read-text.ts';
+import { displayPath, readText } from '../../base/fs/read-text.ts';
+import { load } from '../../base/lazy.ts';
 import { expand } from '../../lookup/glob.ts';
+import { readManifest } from '../../lookup/manifest.ts';
+import { attemptConfig } from '../shared/config-error.ts';
 import { UsageError } from '../shared/usage-error.ts';
 import type { ProjectOptions } from './project-options.ts';
 
@@ -25,6 +28,23 @@ export function findProjectRoots(entries: readonly string[]): string[] {
 	return [...new Set(roots)].filter((root) => !unwanted.includes(root));
 }
 
+/** Returns the real paths of the packages that npm, Yarn or pnpm would find from this root. */
+export async function findPackages(root: string): Promise<string[]> {
+	const file = join(root, 'pnpm-workspace.yaml');
+	const read = (): unknown => load<typeof import('yaml')>('yaml').parse(readText(file));
+	const listed: unknown = stat(file) ? await attemptConfig(file, read) : readManifest(root).workspaces;
+	const entries = [Array.isArray(listed) ? listed : (Object(listed).packages ?? [])].flat().map(String);
+	const ignore = [
+		'**/node_modules/**',
+		...entries.filter((entry) => entry.startsWith('!')).map((entry) => entry.slice(1)),
+	];
+	const manifests = entries
+		.filter((entry) => !entry.startsWith('!'))
+		.flatMap((entry) => expand(posix.join(entry, 'package.json'), { cwd: root, ignore }))
+		.filter((path) => !ignore.includes(displayPath(dirname(path), root)));
+	return [...new Set(manifests.map((path) => realPath(dirname(path))))].filter((directory) => directory !== root);
+}
+
 /** Rewrites the paths of a project's own config, which start at its directory, to start at the working one. */
 export function anchorPaths<Layer extends Partial<ProjectOptions> & { projects?: string[] }>(
 	options: Layer,
@@ -34,6 +54,7 @@ export function anchorPaths<Layer extends Partial<ProjectOptions> & { projects?:
 	const anchored = { ...options };
 	if (options.paths) anchored.paths = options.paths.map(anchor);
 	if (options.projects) anchored.projects = options.projects.map((entry) => entry.replace(/[^!].*/s, anchor));
+	if (options.envFile) anchored.envFile = options.envFile.map(anchor);
 	if (options.setup) anchored.setup = anchor(options.setup);
 	// A name without a slash applies at any depth, and one that is no file is a package.
 	if (options.exclude) anchored.exclude = options.exclude.map((path) => (path.includes('/') ? anchor(path) : path));

@@ -4,8 +4,8 @@ import type { Reporter } from '../../../reporters/types.ts';
 import { findCacheDirectory } from '../../base/fs/cache-directory.ts';
 import { realFile, realPath } from '../../base/fs/files.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
-import { detect, nameOfProject } from '../../dialects/shared/config/detect.ts';
-import type { DialectFlag, Threshold } from '../../dialects/shared/config/reader.ts';
+import { type Asked, detect, nameOfProject } from '../../dialects/shared/config/detect.ts';
+import type { DialectFlag, DialectName, Threshold } from '../../dialects/shared/config/reader.ts';
 import { readManifest } from '../../lookup/manifest.ts';
 import { availableCpus } from '../shared/cpus.ts';
 import type { RunOptions } from '../shared/run-options.ts';
@@ -13,7 +13,8 @@ import { UsageError } from '../shared/usage-error.ts';
 import { findOwnConfig, readOwnConfig } from './config-file.ts';
 import { type Project, ProjectDirectory } from './project.ts';
 import type { ProjectOptions } from './project-options.ts';
-import { anchorPaths, findProjectRoots } from './projects.ts';
+import { anchorPaths, findPackages, findProjectRoots } from './projects.ts';
+import { readEnvFiles } from './start.ts';
 import { validate } from './validate.ts';
 
 export type { RunOptions } from '../shared/run-options.ts';
@@ -29,6 +30,7 @@ interface Fields extends ProjectOptions {
 	output: (string | Reporter)[];
 	showSkipped: boolean;
 	showOutput?: boolean;
+	slowest?: number;
 	stopOnFail: boolean;
 	handover: boolean;
 	dataprovider?: string;
@@ -61,7 +63,7 @@ interface Fields extends ProjectOptions {
 	/** What the command line or `run()` set. */
 	given: Layer;
 	line?: DialectLine;
-	/** One for each of `projects`, or else the working directory. */
+	/** One for each of `projects` or of a workspace's packages, or else the working directory. */
 	directories: ProjectDirectory[];
 	/** With `projects`, the working directory: it runs the named files that lie in none of them. */
 	outside?: ProjectDirectory;
@@ -69,6 +71,7 @@ interface Fields extends ProjectOptions {
 
 /** The words of the command line that are a dialect's. */
 export interface DialectLine {
+	runner: DialectName;
 	words: string[];
 	/** Those that can change a verdict. */
 	carried: string[];
@@ -101,6 +104,7 @@ export function defaultOptions(): Omit<Fields, 'jobs' | 'given'> {
 		updateSnapshots: false,
 		coverage: [],
 		coverageSrc: [],
+		envFile: [],
 		import: [],
 		bypassFinals: false,
 		allowCaughtFailures: false,
@@ -129,24 +133,31 @@ export async function resolveOptions(given: RunOptions, line?: DialectLine): Pro
 	if (log) options.output = [...options.output, `log:${log}`];
 	if (given.coverage === false) options.coverageMin = own.coverageMin;
 
-	if (own.script && !readManifest(root).scripts?.[own.script] && !options.projects.length)
-		throw new UsageError(`--script: package.json has no script "${own.script}".`);
+	Object.assign(process.env, readEnvFiles(options.envFile));
 
-	const open = (plain: Project, config: string | undefined, below: Layer[]): ProjectDirectory => {
+	const open = (plain: Project, below: Layer[], more: Pick<Asked, 'config' | 'fallback'> = {}): ProjectDirectory => {
 		const { timeout, environment }: Layer = Object.assign({}, ...below, own);
+		const { choice, script } = detect(plain.root, { ...plain.options, config: undefined, ...more });
+		const words = line?.runner === choice?.name ? line : undefined;
 		const unflagged = lay(defaultOptions(), ...below);
 		return new ProjectDirectory({
 			plain,
-			...detect(plain.root, { ...plain.options, config }),
-			words: line?.words ?? [],
-			dialectOptions: Object.fromEntries(line?.forPlainTests.map((key) => [key, unflagged[key]]) ?? []),
+			choice,
+			script,
+			words: words?.words ?? [],
+			dialectOptions: Object.fromEntries(words?.forPlainTests.map((key) => [key, unflagged[key]]) ?? []),
 			request: () => ({ timeout, environment, cache: cacheDirectory(options) }),
 		});
 	};
-	const here = open({ root, options }, isOthers ? own.config : undefined, [base]);
-	options.directories = options.projects.length ? [] : [here];
-	if (options.projects.length) options.outside = here;
-	for (const directory of findProjectRoots(options.projects)) {
+	const here = open({ root, options }, [base], { config: isOthers ? own.config : undefined });
+	const hasOwnSuite = here.choice?.configFile || here.script.length || 'projects' in { ...base, ...own };
+	const packages = hasOwnSuite ? [] : await findPackages(root);
+	const roots = packages.length ? [root, ...packages] : findProjectRoots(options.projects);
+	options.directories = options.projects.length || packages.length ? [] : [here];
+	if (!options.directories.length) options.outside = here;
+	else if (own.script && !readManifest(root).scripts?.[own.script])
+		throw new UsageError(`--script: package.json has no script "${own.script}".`);
+	for (const directory of roots) {
 		const layer = directory === root ? undefined : await readLayer(directory);
 		const below = [{ ...base, setup: undefined }, layer?.options ?? {}];
 		const settings = {
@@ -154,13 +165,16 @@ export async function resolveOptions(given: RunOptions, line?: DialectLine): Pro
 			paths: layer?.options.paths ?? [],
 			filter: options.filter,
 		};
+		const isPackage = packages.includes(directory);
 		const plain = {
 			name: nameOfProject(directory),
 			root: directory,
 			options: settings,
 			configFile: layer && resolve(layer.file),
+			start: { env: readEnvFiles(settings.envFile), nodeOptions: [], directory: isPackage ? directory : undefined },
 		};
-		options.directories.push(open(plain, undefined, below));
+		// A workspace often has its runner installed at the root alone.
+		options.directories.push(open(plain, below, { fallback: isPackage ? here.choice?.name : undefined }));
 	}
 	return Object.freeze(options);
 }

@@ -167,6 +167,7 @@ export const optionTable: Record<keyof RunOptions, Option> = {
 		value: 'NAME',
 		help: 'Give each file a DOM: jsdom or happy-dom.',
 	},
+	envFile: { kind: many(path), value: 'FILE', help: 'Set the variables in FILE.' },
 	setup: { kind: path, value: 'FILE', removable: true, help: 'Run FILE once, before all tests.' },
 	import: { kind: many(path), value: 'FILE', help: 'Import FILE before each test file.' },
 	node: { kind: path, short: 'p', value: 'NODE', help: 'Run the tests with this Node binary.' },
@@ -186,6 +187,7 @@ export const optionTable: Record<keyof RunOptions, Option> = {
 	log: { kind: path, short: 'l', value: 'FILE', help: 'Also write a log to FILE.' },
 	showSkipped: { kind: onOff, short: 's', help: 'Show why tests were skipped.' },
 	showOutput: { kind: onOff, help: 'Show what passing tests printed (on for one file).' },
+	slowest: { kind: number(0, 10_000), value: 'N', help: 'List the N slowest tests.' },
 	colors: { kind: onOff, value: '[0|1]', help: 'Turn colours off or on.' },
 	coverage: {
 		kind: many(text('[FORMAT:]FILE')),

@@ -75,7 +75,7 @@ function asJson(value: unknown): string | undefined {
 
 function readJob({ facts, ...file }: TestFile): Job {
 	const annotations = readAnnotations(file.path, facts.text);
-	addStart(annotations, file.project.script);
+	addStart(annotations, file.project.start);
 	const name = annotations.environment ?? file.project.options.environment ?? 'node';
 	return {
 		...file,
@@ -110,7 +110,7 @@ function dialectJobs(given: TestFile, dialect: DialectProject, all: readonly Tes
 		job.environment = launch.environment;
 		checkDom(job.environment, path);
 		addStart(job.annotations, launch);
-		addStart(job.annotations, project.script);
+		addStart(job.annotations, project.start);
 		job.ownProcess = dialect.sharing === 'one-job' ? 'it is a whole run' : whyOwnProcess(job.annotations);
 	} catch (error) {
 		job.decided = { status: 'failed', reason: (error as Error).message };

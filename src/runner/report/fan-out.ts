@@ -4,6 +4,7 @@ import { settled } from '../shared/settled.ts';
 import { UsageError } from '../shared/usage-error.ts';
 import { describeFault, isConsole, loadFormat, type Output, planOutputs } from './formats.ts';
 import { openFileSinks, type Sink, stdoutSink } from './sink.ts';
+import { slowestReporter } from './slowest.ts';
 
 export interface ReportingOptions {
 	/** Each is `FORMAT[:FILE]` or a ready reporter. */
@@ -11,6 +12,7 @@ export interface ReportingOptions {
 	colors?: boolean;
 	showSkipped: boolean;
 	showOutput?: boolean;
+	slowest?: number;
 }
 
 /** All the reporters of a run as one, which never throws. */
@@ -43,7 +45,7 @@ export async function loadReporters(options: ReportingOptions): Promise<() => Pr
 
 async function openReporters(
 	outputs: Loaded[],
-	{ output, colors, showSkipped, showOutput }: ReportingOptions,
+	{ output, colors, showSkipped, showOutput, slowest }: ReportingOptions,
 ): Promise<Reporting> {
 	const sinks: Map<string | undefined, Sink> = openFileSinks(outputs.flatMap(({ file }) => file ?? []));
 	const printing = outputs.filter(({ file }) => !file).length;
@@ -71,6 +73,13 @@ async function openReporters(
 			await closeSinks(sinks);
 			throw new UsageError(`The reporter ${format} failed to start: ${describeFault(error)}`);
 		}
+	}
+	if (slowest) {
+		// It must not garble a format for programs, nor join the console's live line.
+		const sink = outputs.some((item) => !item.file && isConsole(item)) ? sinks.get(undefined) : undefined;
+		const write = (text: string): unknown =>
+			sink ? sink.write((isTerminal() ? '\r\x1b[K' : '') + text) : process.stderr.write(text);
+		reports.push({ name: '--slowest', reporter: slowestReporter(slowest, write) });
 	}
 	return fanOut(reports, sinks);
 }

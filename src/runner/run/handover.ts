@@ -6,6 +6,7 @@ import type { JobResult, RunInfo } from '../../../reporters/types.ts';
 import { titleOf } from '../../dialects/shared/config/detect.ts';
 import { failedScript } from '../../protocol/results.ts';
 import type { Call } from '../options/call.ts';
+import { ownCoverage } from '../options/project.ts';
 import type { Options } from '../options/resolve.ts';
 import type { Job } from '../plan/job.ts';
 import type { Reporting } from '../report/fan-out.ts';
@@ -49,7 +50,8 @@ export async function handOver(
 			files: [...new Set(own.map(({ path }) => path))],
 			projects: projectsOf(own, options),
 			// Reports and thresholds that we have not read are left to the runner.
-			givesCoverage: shared.coverage !== undefined && !own[0]?.project.dialect?.config.isUnread && !call.source.name,
+			givesCoverage:
+				shared.coverage !== undefined && !own[0]?.project.dialect?.config.isUnread && own[0]?.handover !== ownCoverage,
 		});
 		if (stop.aborted) break;
 		if (coverage) handed.coverage.push(coverage);

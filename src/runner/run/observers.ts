@@ -1,8 +1,10 @@
 // Lets a dialect's config follow a round, for the reporters and checks that its own runner would have.
+
 import type { JobResult } from '../../../reporters/types.ts';
 import type { ObservedRound } from '../../dialects/shared/config/reader.ts';
 import { describeFailure } from '../../format/failure/failure.ts';
 import type { Project } from '../options/project.ts';
+import { withStart } from '../options/start.ts';
 import type { Job } from '../plan/job.ts';
 import type { TestFile } from '../select/claims.ts';
 import { settled } from '../shared/settled.ts';
@@ -23,7 +25,7 @@ export async function startObservers(
 		if (!observe || !call) continue;
 		const own = ({ path, project: { dialect } }: TestFile | Job): ObservedRound['files'] =>
 			dialect?.config === config ? [{ path, project: dialect }] : [];
-		const end = await attempt(call.withVariables(() => observe({ ...round, files: files.flatMap(own) })));
+		const end = await attempt(withStart(call.source, () => observe({ ...round, files: files.flatMap(own) })));
 		if (!end) continue;
 		endings.push(async (jobs, results) => {
 			// The runner to which a file is handed over may name its variant otherwise.
@@ -34,7 +36,7 @@ export async function startObservers(
 				const job = byName.get(`${result.file} ${result.variant}`) ?? byName.get(result.file);
 				return job ? own(job).map((file) => ({ ...file, result })) : [];
 			});
-			errors.push(...((await attempt(call.withVariables(() => end(observed)))) ?? []));
+			errors.push(...((await attempt(withStart(call.source, () => end(observed)))) ?? []));
 		});
 	}
 	return async (jobs, results) => {

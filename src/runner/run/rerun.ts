@@ -51,6 +51,7 @@ export function rerunCommand(job: Job, options: Options): string {
 		if (value === false || value === undefined) turnOff(key);
 		else words.push(value === true ? flagOf(key) : `${flagOf(key)}=${value}`);
 	}
+	for (const path of options.given.envFile ?? []) words.push(`--env-file=${path}`);
 	for (const path of options.import) if (!unasked.import.includes(path)) words.push(`--import=${path}`);
 	if (job.dialect) words.push(...(options.line?.carried ?? []));
 	for (const key of dropped) if (unasked[key]) turnOff(key);

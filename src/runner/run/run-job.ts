@@ -122,6 +122,7 @@ function settingsOf(job: Job, { shared }: RunContext): JobSettings {
 	return {
 		file: path,
 		root: project.root,
+		directories: project.start?.directory ? { working: project.start.directory, shown: process.cwd() } : undefined,
 		dialect,
 		strict: own.strict,
 		environment,

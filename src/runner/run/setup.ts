@@ -1,4 +1,5 @@
 // What runs before the tests: `--setup`, `--import`, and the global set-up of a dialect's config.
+
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
@@ -7,11 +8,14 @@ import { displayPath } from '../../base/fs/read-text.ts';
 import type { SetUp } from '../../dialects/shared/config/reader.ts';
 import { describeFailure } from '../../format/failure/failure.ts';
 import type { Project } from '../options/project.ts';
+import { type Start, withStart } from '../options/start.ts';
 import { settled } from '../shared/settled.ts';
 import { UsageError } from '../shared/usage-error.ts';
 import { importUserModule } from '../shared/user-module.ts';
 
 type Step = () => unknown;
+
+type Pending = [owner: unknown, name: string, setUp: SetUp, start: Start | undefined];
 
 interface Teardown {
 	/** The path of a `setup`, or what of a dialect's config has the set-up. */
@@ -29,22 +33,26 @@ export class SetUps {
 
 	/** Returns what went wrong. A dialect's set-ups run only for the `kept` projects, whose files are not all handed over. */
 	async run(common: string | undefined, projects: readonly Project[], kept: ReadonlySet<Project>): Promise<string[]> {
-		const paths = [common, ...projects.map(({ options }) => options.setup)].filter((path) => path !== undefined);
-		const steps = paths.map((path): [unknown, string, SetUp] => [resolve(path), path, () => runSetup(path)]);
-		for (const { dialect, root } of kept) {
+		const owners: Pick<Project, 'start'>[] = [{}, ...projects];
+		const steps = [common, ...projects.map(({ options }) => options.setup)].flatMap((name, index): Pending[] => {
+			if (name === undefined) return [];
+			const path = resolve(name);
+			return [[path, name, () => runSetup(path), name === common ? undefined : owners[index]?.start]];
+		});
+		for (const { dialect, root, start } of kept) {
 			if (!dialect) continue;
 			const name = `in ${displayPath(dialect.configFile ?? root)}`;
 			for (const owner of [dialect.config, dialect]) {
 				const setUp = owner.setUp?.bind(owner);
-				if (setUp) steps.push([owner, name, () => dialect.call.withVariables(setUp)]);
+				if (setUp) steps.push([owner, name, setUp, start]);
 			}
 		}
-		for (const [owner, name, setUp] of steps) {
+		for (const [owner, name, setUp, start] of steps) {
 			if (this.#done.has(owner)) continue;
 			try {
-				const run = await settled(setUp());
+				const run = await withStart(start, () => settled(setUp()));
 				this.#done.add(owner);
-				if (run) this.#teardowns.unshift({ owner, name, run });
+				if (run) this.#teardowns.unshift({ owner, name, run: () => withStart(start, run) });
 			} catch (error) {
 				this.hasFailed = true;
 				return [`The setup ${name} failed, so no test was run: ${describeFailure(error).text}`];

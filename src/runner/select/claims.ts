@@ -1,10 +1,19 @@
 // Under which project and dialect each file of a directory runs.
+
 import { realPath, stat } from '../../base/fs/files.ts';
 import { isInside } from '../../base/fs/paths.ts';
 import type { DialectName } from '../../dialects/shared/config/reader.ts';
 import type { Project, ProjectDirectory } from '../options/project.ts';
+import { joinStarts } from '../options/start.ts';
 import { type FoundFile, hasTestName, isNameFilter, nameOf, Search, scriptsAt, splitLine } from './discovery.ts';
 import { SourceFacts } from './source-facts.ts';
+
+/** Other runners' commands, which would otherwise select a few files by chance. */
+export const habits: Record<string, string> = {
+	run: 'Leave the word out: tester runs the tests once by default.',
+	watch: 'Did you mean --watch?',
+	list: 'Did you mean --list?',
+};
 
 /** The projects of each file. */
 type Claimed = Map<string, Project[]>;
@@ -74,7 +83,7 @@ export class Claims {
 		this.#add(narrow(assigned, isWanted));
 	}
 
-	/** To Vitest and Jest every word is a part of a file's name, even one that is a path too. To us, no path is a slip. */
+	/** A word that is no path is a part of a file's name. To Vitest and Jest, one that is a path is both. */
 	async take(argument: string): Promise<void> {
 		const { line } = splitLine(argument);
 		const isPlace = !isNameFilter(argument);
@@ -84,7 +93,7 @@ export class Claims {
 			const takesWords = project.dialect && !(isPlace && project.dialect.call.reader.namesKey);
 			return Boolean(takesWords) && matches(path, argument, project);
 		});
-		const isForAll = !isPlace && [...claimed.values()].flat().some(({ dialect }) => dialect);
+		const isForAll = !isPlace && !Object.hasOwn(habits, argument);
 		const found = isForAll ? this.#found(this.root).filter((path) => holdsName(nameOf(path), argument)) : [];
 		const assigned = await this.#assign(found, named, 'word');
 		if ([...assigned.values()].flat().length) this.#matchedNames.add(argument);
@@ -118,7 +127,9 @@ export class Claims {
 	async #assign(found: string[], claimed: Claimed, named: 'none' | 'word' | 'place' | 'file'): Promise<Claimed> {
 		const { plain, choice } = this.#directory;
 		if (plain.options.dialect === 'none') return new Map(found.map((path) => [path, [plain]]));
-		const hasDialect = named === 'word' || [...claimed.values()].some((each) => each.some(({ dialect }) => dialect));
+		const hasDialect = [...(named === 'word' && found.length ? await this.#claimed() : claimed).values()]
+			.flat()
+			.some(({ dialect }) => dialect);
 		const ours = new Set(found);
 		const projectsOf = async (path: string): Promise<Project[]> => {
 			const facts = this.#factsOf(path);
@@ -181,7 +192,10 @@ export class Claims {
 		const { plain } = this.#directory;
 		const finders: [Project, string[]][] =
 			runner === 'node'
-				? this.#directory.nodeTests.map((script) => [{ ...plain, script }, script.findFiles()])
+				? this.#directory.nodeTests.map((script) => [
+						{ ...plain, start: joinStarts(plain.start, script) },
+						script.findFiles(),
+					])
 				: (await this.#projectsOf(runner)).map((project) => [project, project.dialect?.findFiles() ?? []]);
 		const claims: Claimed = new Map();
 		for (const [project, paths] of finders) {
@@ -222,7 +236,7 @@ function matches(path: string, word: string, { dialect }: Project): boolean {
 	return (dialect?.call.reader.matchesName ?? holdsName)(nameOf(path), word);
 }
 
-export function holdsName(file: string, name: string): boolean {
+function holdsName(file: string, name: string): boolean {
 	return file.toLowerCase().includes(name.replaceAll('\\', '/').replace(/^\.\//, '').toLowerCase());
 }
 

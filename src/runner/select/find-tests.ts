@@ -8,7 +8,7 @@ import type { ProjectDirectory } from '../options/project.ts';
 import { isWanted } from '../options/projects.ts';
 import type { Options } from '../options/resolve.ts';
 import { UsageError } from '../shared/usage-error.ts';
-import { Claims, holdsName, nearest, type TestFile } from './claims.ts';
+import { Claims, habits, nearest, type TestFile } from './claims.ts';
 import { isNameFilter, splitLine } from './discovery.ts';
 
 /** Returns each file once for each project that runs it, in the same order on every machine. */
@@ -59,20 +59,13 @@ function checkNames(wanted: readonly string[], directories: readonly ProjectDire
 	throw new UsageError(`--project: no project is named '${unknown}'. ${known}`);
 }
 
-const habits: Record<string, string> = {
-	run: 'Leave the word out: tester runs the tests once by default.',
-	watch: 'Did you mean --watch?',
-	list: 'Did you mean --list?',
-};
-
 function noSuchPath(argument: string, claims: readonly Claims[]): UsageError {
 	const files = claims.flatMap((each) => each.suggestions());
-	const holding = files.filter((file) => holdsName(file, argument));
 	const near = nearMiss(argument, files);
-	let hint = Object.hasOwn(habits, argument) ? habits[argument] : near && `Did you mean ${near}?`;
-	if (holding.length === 1) hint ??= `Did you mean ${holding[0]}?`;
-	if (holding.length) hint ??= `To run the ${holding.length} files with that in their path, write -t ${argument}.`;
-	return new UsageError(`There is no file or directory ${argument}.${hint ? ` ${hint}` : ''}`);
+	const hint = Object.hasOwn(habits, argument) ? habits[argument] : near && `Did you mean ${near}?`;
+	return new UsageError(
+		`There is no file or directory ${argument}, and no test's path holds that.${hint ? ` ${hint}` : ''}`,
+	);
 }
 
 function noTests({ paths, exclude, directories, project }: Options): UsageError {

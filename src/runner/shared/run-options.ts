@@ -44,6 +44,8 @@ export interface RunOptions {
 	handover?: boolean;
 	strict?: boolean;
 	environment?: 'node' | 'jsdom' | 'happy-dom';
+	/** Files of variables, in the form of Node's `--env-file`. */
+	envFile?: Many<string>;
 	setup?: string | false;
 	import?: Many<string>;
 	node?: string;
@@ -58,6 +60,8 @@ export interface RunOptions {
 	showSkipped?: boolean;
 	/** By default it is on for a run of one named file. */
 	showOutput?: boolean;
+	/** How many of the slowest tests to list. */
+	slowest?: number;
 	colors?: boolean;
 	/** `[FORMAT:]FILE`. */
 	coverage?: Many<string> | false;

@@ -106,7 +106,12 @@ export class Lane {
 		const { settings, env, nodeOptions } = log.assignment;
 		const script = settings.dialect ? bundlePath('dialect-script') : settings.file;
 		const parameters = [...flagsFor(settings), ...nodeOptions, script];
-		const child = this.#spawn(parameters, { ...this.#envWith({ job: settings }), ...env });
+		const child = this.#spawn(
+			parameters,
+			{ ...this.#envWith({ job: settings }), ...env },
+			3,
+			settings.directories?.working,
+		);
 		const own = new TestProcess(child);
 		// A debugger needs to be told where to attach, and its user wants to see the output as it comes.
 		if (nodeOptions.some((flag) => flag.startsWith('--inspect'))) {
@@ -142,8 +147,8 @@ export class Lane {
 		this.#conditions = conditions;
 	}
 
-	#spawn(parameters: string[], env: NodeJS.ProcessEnv, pipes = 3): ChildProcess {
-		const child = spawn(process.execPath, parameters, { env, stdio: Array(pipes).fill('pipe') });
+	#spawn(parameters: string[], env: NodeJS.ProcessEnv, pipes: number, cwd?: string): ChildProcess {
+		const child = spawn(process.execPath, parameters, { cwd, env, stdio: Array(pipes).fill('pipe') });
 		this.#reaper.adopt(child);
 		return child;
 	}

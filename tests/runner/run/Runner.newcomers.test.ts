@@ -89,7 +89,6 @@ test('the habits of other runners get a hint', async () => {
 	const { tester } = createProject({ 'tests/cart.test.js': '' });
 	for (const [word, hint] of [
 		['run', 'Leave the word out'],
-		['cart', 'Did you mean tests/cart.test.js?'],
 		['--coverage', '--coverage-min 0'],
 	]) {
 		const { code, output } = await tester([word]);

@@ -71,7 +71,7 @@ test('links are followed once, and loops not at all', async () => {
 });
 
 test('a missing path or an empty selection is bad usage', async () => {
-	await Assert.exception(() => found(['app', 'absent']), UsageError, 'There is no file or directory absent.');
+	await Assert.exception(() => found(['app', 'absent']), UsageError, 'There is no file or directory absent, %a%');
 	await Assert.exception(() => found(['app', '*.absent']), UsageError, 'No file or directory matches *.absent.');
 	await Assert.exception(() => found(['app'], ['app']), UsageError, 'No test files in app outside app. %a%');
 	await Assert.exception(() => found(['app:3']), UsageError, '%a%is a directory.');

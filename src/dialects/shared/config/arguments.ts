@@ -28,14 +28,14 @@ export class DialectArguments {
 	readonly carried: string[] = [];
 	/** Why only the runner itself can do what the words say. */
 	handover: string | undefined;
-	readonly #title: string;
+	readonly runner: DialectName;
 	readonly #table = new Map<string, Entry>();
 	/** The words of each flag. One that stands twice counts once, unless it gives a list. */
 	readonly #words = new Map<string, string[]>();
 	#hasCommand = false;
 
 	constructor(dialect: DialectName, { flags }: DialectReader) {
-		this.#title = titleOf(dialect);
+		this.runner = dialect;
 		for (const [names, flag] of Object.entries(flags)) {
 			for (const name of names.split(' ')) this.#table.set(camelCase(name), { ...flag, names });
 		}
@@ -88,7 +88,7 @@ export class DialectArguments {
 		const found = this.#find(name);
 		if (!found) return false;
 		const { takes, key, options, refusal, handover, names } = found.flag;
-		if (refusal) throw new UsageError(`${this.#title}'s ${name} is not supported. ${refusal}`);
+		if (refusal) throw new UsageError(`${titleOf(this.runner)}'s ${name} is not supported. ${refusal}`);
 		if (!takes && attached && !word.includes('=')) {
 			// Short switches may share a hyphen, as in `-iu`.
 			words.unshift(`-${attached}`);

@@ -52,6 +52,8 @@ export interface Asked {
 	dialect?: DialectName | 'none';
 	config?: string;
 	script?: string;
+	/** The dialect to take if the directory has none. */
+	fallback?: DialectName;
 }
 
 /** Returns the dialect of the files that do not say which they are, and the runners of the script that count. */
@@ -64,7 +66,12 @@ export function detect(root: string, asked: Asked): { choice?: Detection; script
 	const isOthers = config !== undefined && !/tester/i.test(basename(config));
 	const byConfig = isOthers ? dialectNames.find((name) => signs[name].configName.test(basename(config))) : undefined;
 	const called = script.flatMap(({ runner }) => (runner === 'node' ? [] : runner));
-	const name = dialect ?? byConfig ?? called[0] ?? byFiles(root, manifest, script.length > 0);
+	const name =
+		dialect ??
+		byConfig ??
+		called[0] ??
+		byFiles(root, manifest, script.length > 0) ??
+		(script.length ? undefined : asked.fallback);
 	if (!name) return { script };
 	if (!isOthers) return { choice: { name, configFile: findConfig(name, root) }, script };
 	// Of several calls, none can be told to be the one that the config is for.
