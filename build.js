@@ -21,7 +21,7 @@ const plain = {
 	compiler: 'src/loader/transform/pipeline.ts',
 	preload: 'src/entries/preload.ts',
 	'dialect-script': 'src/entries/dialect-script.ts',
-	'vite-plugins': 'src/dialects/vitest/vite/plugin-thread.ts',
+	'vite-plugins': 'src/dialects/vitest/config/vite-thread.ts',
 	'own-vitest': 'src/dialects/vitest/config/own-driver.ts',
 	'own-mocha': 'src/dialects/mocha/config/own-driver.ts',
 	environments: 'src/host/environments/open.ts',

@@ -11,7 +11,7 @@ export const bin = join(root, 'bin', 'tester.js');
 const inherited = /^(CI|FORCE_COLOR|GITHUB_ACTIONS|NODE_EXTRA_CA_CERTS|TESTER_.*)$/;
 const baseEnv = Object.fromEntries(Object.entries(process.env).filter(([name]) => !inherited.test(name)));
 // Any service that runs this suite has variables of its own, which this overrules.
-baseEnv.CI = 'false';
+baseEnv.CI = '';
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'plain-tester-test-')));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 

@@ -1,7 +1,7 @@
 // Where Vite takes an import to, and whether Vitest then runs that file itself or leaves it to Node.
 
 import { isBuiltin } from 'node:module';
-import { dirname, extname, join, sep } from 'node:path';
+import { dirname, extname, isAbsolute, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { ResolverFactory } from 'oxc-resolver';
 import { readSource } from '../../base/fs/files.ts';
@@ -9,7 +9,6 @@ import { isOurs, slashed } from '../../base/fs/paths.ts';
 import { load } from '../../base/lazy.ts';
 import { asOwnWork } from '../../base/own-work.ts';
 import { declaredFormat, detectFormat } from '../../loader/resolve/module-format.ts';
-import { projectOf } from '../../loader/resolve/tsconfig.ts';
 import type { Pattern, ViteSettings } from './settings.ts';
 import { matches, splitId } from './vite/ids.ts';
 import type { Plugins } from './vite/plugins.ts';
@@ -28,6 +27,7 @@ export class Resolver {
 	readonly #plugins: Plugins | undefined;
 	/** It remembers the disk, so a resolver lasts for one test file or one search. */
 	#factory: ResolverFactory | undefined;
+	#withPaths: ResolverFactory | undefined;
 
 	constructor(vite: ViteSettings, root: string, plugins?: Plugins) {
 		this.#vite = vite;
@@ -41,9 +41,8 @@ export class Resolver {
 		if (specifier.startsWith('@oxc-project/runtime/')) return this.#findFile(specifier, import.meta.filename);
 		const name = this.unalias(specifier);
 		if (/^(data|https?):/.test(name)) return name;
-		const own = (): string | undefined =>
-			isBuiltin(name) ? `node:${name.replace(/^node:/, '')}` : this.#findFile(name, splitId(importer)[0]);
-		return this.#plugins ? this.#plugins.resolve(name, importer, own) : own();
+		const found = isBuiltin(name) ? `node:${name.replace(/^node:/, '')}` : this.#findFile(name, splitId(importer)[0]);
+		return this.#plugins ? this.#plugins.resolve(name, importer, found) : found;
 	}
 
 	unalias(specifier: string): string {
@@ -94,11 +93,16 @@ export class Resolver {
 			isDeduped || !importer.includes(sep) || importer.startsWith('\0') ? this.#root : dirname(importer);
 		const candidates = [
 			...(name.startsWith('/') && !name.startsWith(this.#root) ? [join(this.#root, name)] : []),
-			...(isBare && this.#vite.tsconfigPaths ? projectOf(importer).matchPaths(name) : []),
 			name,
 			...(name.startsWith('/') && this.#vite.publicDir ? [join(this.#vite.publicDir, name)] : []),
 		];
 		this.#factory ??= asOwnWork(() => this.#createFactory());
+		const { tsconfigPaths } = this.#vite;
+		if (isBare && tsconfigPaths && !isDeduped && isAbsolute(importer)) {
+			this.#withPaths ??= this.#createFactory(tsconfigPaths === 'included' ? 'auto-strict' : 'auto');
+			const { path } = this.#withPaths.resolveFileSync(importer, name);
+			if (path) return path + query;
+		}
 		for (const candidate of candidates) {
 			const { path } = this.#factory.sync(directory, candidate);
 			if (path) return path + query;
@@ -106,7 +110,7 @@ export class Resolver {
 		return undefined;
 	}
 
-	#createFactory(): ResolverFactory {
+	#createFactory(tsconfig?: 'auto' | 'auto-strict'): ResolverFactory {
 		const { conditions = ['node', 'development|production'], mainFields = [], extensions } = this.#vite;
 		const mode = process.env.NODE_ENV === 'production' ? 'production' : 'development';
 		return new (load<typeof import('oxc-resolver')>('oxc-resolver').ResolverFactory)({
@@ -114,6 +118,7 @@ export class Resolver {
 			mainFields: [...mainFields, 'main'],
 			extensions: extensions ?? defaultExtensions.map((name) => `.${name}`),
 			extensionAlias,
+			tsconfig,
 			symlinks: !this.#vite.preserveSymlinks,
 		});
 	}

@@ -10,6 +10,14 @@ export interface VitestSettings {
 	provided?: string;
 	/** Where `resolveSnapshotPath` puts this file's snapshots. */
 	snapshotPath?: string;
+	/** As Vitest tells it, where that is installed. */
+	isCi?: boolean;
+	/** Packages may import style sheets and images, as in the pools that use `node:vm`. */
+	stubsAssets?: boolean;
+	/** The address of the runner's server, if the file may have questions. */
+	server?: string;
+	/** The functions of the config that the runner is to call. */
+	hooks?: ('onConsoleLog' | 'onUnhandledError')[];
 }
 
 /** The Vitest that would run the file. */
@@ -33,6 +41,7 @@ export interface TestConfig {
 	name?: string;
 	globals?: boolean;
 	pool?: string;
+	disableConsoleIntercept?: boolean;
 	testTimeout?: number;
 	hookTimeout?: number;
 	retry?: Retry;
@@ -73,6 +82,7 @@ export const testConfigKeys: readonly (keyof TestConfig)[] = [
 	'name',
 	'globals',
 	'pool',
+	'disableConsoleIntercept',
 	'testTimeout',
 	'hookTimeout',
 	'retry',
@@ -117,8 +127,8 @@ export interface ViteSettings {
 	/** Packages that are looked for in the root, whoever imports them. */
 	dedupe?: string[];
 	preserveSymlinks?: boolean;
-	/** `resolve.tsconfigPaths`, or the plug-in that does the same. */
-	tsconfigPaths?: boolean;
+	/** `resolve.tsconfigPaths`. The plug-in that does the same serves only the files that a tsconfig.json has `included`. */
+	tsconfigPaths?: boolean | 'included';
 	/** The code of an expression for each dotted name. */
 	define?: Record<string, string>;
 	/** `server.deps.inline`, with `ssr.noExternal`. */
@@ -142,16 +152,9 @@ export interface ViteSettings {
 	plugins?: PluginSettings;
 }
 
-/** What the project's own Vite needs to make the same plug-ins again. */
 export interface PluginSettings {
-	/** Absolute. */
-	configFile: string;
-	mode: string;
-	/** The position in the config's `test.projects`, for a project that is written there. */
-	project?: number;
-	/** The config that such a project extends. */
-	extends?: string;
-	classNames?: ViteSettings['classNames'];
+	/** Its name, unless it is the root's config. */
+	project?: string;
 	/** The names of the plug-ins that must run. Without any, Vite gets only the style sheets. */
 	names: string[];
 	/** Changes when the config, a file that it imports or an installed package does. Cached results depend on it. */

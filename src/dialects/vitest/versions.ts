@@ -17,6 +17,7 @@ const ofVitest = {
 	hasMatchGlobs: { before: '4.0' },
 	nestsProjects: { since: '5.0' },
 	projectsExtendRoot: { since: '5.0' },
+	hasDefaultReportFiles: { since: '5.0' },
 	clearsMocks: { since: '5.0' },
 	// Its packages
 	installsLibraries: { before: '5.0' },
@@ -39,7 +40,7 @@ const ofVitest = {
 	copiesLastingFixtures: { since: '4.1' },
 	givesFixturesToSuiteHooks: { since: '4.1' },
 	renewsSignalOnRetry: { since: '5.0' },
-	retriesFailingTests: { before: '5.0' },
+	invertsEachTry: { since: '5.0' },
 	// Assertions
 	wrapsPollError: { before: '4.0' },
 	pollMovesClock: { since: '4.0' },

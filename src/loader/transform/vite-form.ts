@@ -3,7 +3,7 @@
 import type { Node } from 'oxc-parser';
 import type { Step } from '../types.ts';
 import { namesDeclaredBy } from './ast/scope.ts';
-import { keyOf, type NodeOf, unwrap } from './ast/syntax.ts';
+import { dottedName, keyOf, type NodeOf, unwrap } from './ast/syntax.ts';
 import { hoistedByVitest, importsAsPaths } from './hoist.ts';
 import { ModuleRewrite, memberOf } from './module-rewrite.ts';
 
@@ -57,13 +57,25 @@ function rewriteMeta({ text, outline }: ModuleRewrite): Node[] {
 	const eager: Node[] = [];
 	for (const { node, parent } of outline.all('MetaProperty')) {
 		if (node.meta.name !== 'import') continue;
-		text.update(node.start, node.end, '__vite_ssr__.meta');
 		const call = parent?.parent?.node;
+		const name = parent && keyOf(parent.node) === 'url' && assetNameIn(call);
+		if (name) {
+			text.appendLeft(name.start, '...__vite_ssr__.locate(').update(name.end, parent.node.end, ')');
+			continue;
+		}
+		text.update(node.start, node.end, '__vite_ssr__.meta');
 		if (call?.type !== 'CallExpression' || keyOf(call.callee) !== 'glob' || !isEager(call)) continue;
 		const variable = `__vite_glob_${eager.push(call)}__`;
 		text.appendLeft(call.start, variable).prependRight(call.start, `const ${variable} = await `);
 	}
 	return eager;
+}
+
+/** Returns the text in `new URL('./cup.png', import.meta.url)`, by which Vite knows an asset. */
+function assetNameIn(call: Node | undefined): Node | undefined {
+	if (call?.type !== 'NewExpression' || dottedName(call.callee) !== 'URL') return undefined;
+	const [name] = call.arguments;
+	return name?.type === 'Literal' || name?.type === 'TemplateLiteral' ? name : undefined;
 }
 
 function isEager({ arguments: [, options] }: NodeOf<'CallExpression'>): boolean {

@@ -19,6 +19,8 @@ export interface LinkedModule {
 	importDynamically(specifier: string): Promise<Namespace>;
 	/** Is called when the module first reads `import.meta`. */
 	createMeta(): object;
+	/** Returns the arguments that `new URL(name, import.meta.url)` gets in place of its own. */
+	locate?(name: string): unknown[];
 	/** For a body with `mixedParameters`. */
 	commonjs?: { path: string; require: unknown };
 }
@@ -49,6 +51,7 @@ export async function evaluate({ namespace }: Instance, module: LinkedModule): P
 		importDynamically: async (specifier: unknown) => module.importDynamically(String(specifier)),
 		export: (name: string, get: () => unknown): void => defineExport(namespace, name, get),
 		exportAll: (source: unknown): void => exportAll(namespace, source),
+		locate: (name: string): unknown[] => module.locate?.(name) ?? [name, Reflect.get(context.meta, 'url')],
 		get meta(): object {
 			meta ??= module.createMeta();
 			return meta;

@@ -107,32 +107,11 @@ test('a faulty config is one line that names the file, and the line where that i
 	}
 });
 
-test('a key that cannot be honoured stops the run, and the way out works', async () => {
-	for (const key of [
-		'typecheck: { enabled: true }',
-		'onUnhandledError() {}',
-		"pool: './mine.js'",
-		'injectCjsGlobals: false',
-	]) {
-		const { tester } = createProject({ ...config(`{ ${key} }`), 'a.test.js': passing });
-		const { code, output } = await tester([]);
-		Assert.match(`tester: vitest.config.js: "test.${/\w+/.exec(key)}%a?%" is not supported: %a%`, output);
-		Assert.same(2, code);
-		Assert.contains('OK (1 test', (await tester([/add (\S+)\./.exec(output)[1]])).output);
-	}
-});
-
 test('a project in browser mode can be left out', async () => {
 	const list = "[{ test: { name: 'unit' } }, { test: { name: 'web', browser: { enabled: true } } }]";
 	const { tester } = createProject({ ...config(`{ projects: ${list} }`), 'a.test.js': passing });
-	Assert.contains("--project '!web'", (await tester([])).output);
+	Assert.contains('browser mode', (await tester(['--no-handover'])).output);
 	Assert.contains('OK (1 test', (await tester(['--project', '!web'])).output);
-});
-
-test('an environment that we lack fails its file alone', async () => {
-	const files = { 'a.test.js': passing, 'b.test.js': `// @vitest-${'environment'} edge-runtime\n${passing}` };
-	const { output } = await createProject(files).tester([]);
-	Assert.match('%A%FAILED b.test.js\n%a%edge-runtime is not supported%A%(2 tests, 1 failure%a%', output);
 });
 
 test('a global set-up that fails runs no test, and those before it are torn down', async () => {
@@ -170,7 +149,7 @@ test("a script's flags work, or name ours", async () => {
 		'other.test.js': spec("test('fails', () => expect(1).toBe(2));"),
 	});
 	const line =
-		'run CART --mode staging --test-timeout=77000 --no-isolate --silent --watch=false --maxWorkers 50% --bail 1';
+		'run CART --mode staging --test-timeout=77000 --no-cache --silent --watch=false --maxWorkers 50% --bail 1';
 	const { output } = await tester(`${line} --reporter=default --reporter junit --outputFile.junit=out.xml`.split(' '));
 	Assert.match('Dialect vitest, with vitest.config.js\n%A?%OK (2 tests%a%', output);
 	Assert.contains('name="limit"', read('out.xml'));

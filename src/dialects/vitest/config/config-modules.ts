@@ -14,7 +14,7 @@ import type { ViteSettings } from '../settings.ts';
 import type { Versions } from '../versions.ts';
 import { splitId, urlOf } from '../vite/ids.ts';
 import { createEnv, createMeta } from '../vite/meta.ts';
-import { Plugins } from '../vite/plugins.ts';
+import type { Plugins } from '../vite/plugins.ts';
 import { Transformer } from '../vite/transformer.ts';
 import { standInFor } from './stand-ins.ts';
 
@@ -30,9 +30,8 @@ export class ConfigModules {
 	readonly #maps = new Map<string, string>();
 
 	/** A global set-up has its project's settings. A config's own imports know nothing of them. */
-	constructor(versions: Versions, root: string, project?: ViteSettings) {
+	constructor(versions: Versions, root: string, project?: ViteSettings, plugins?: Plugins) {
 		const vite = project ?? { conditions: ['node'] };
-		const plugins = vite.plugins && new Plugins(vite.plugins, root, 'ssr');
 		this.#versions = versions;
 		this.#root = root;
 		this.#isConfig = !project;

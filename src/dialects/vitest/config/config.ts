@@ -3,7 +3,7 @@ import type { TestConfig, ViteSettings } from '../settings.ts';
 
 export type Many<Item> = Item | Item[];
 export type Matcher = string | RegExp;
-export type Alias = { find: Matcher; replacement: string; customResolver?: unknown };
+export type Alias = { find: Matcher; replacement: unknown; customResolver?: unknown };
 export type Aliases = Alias[] | Record<string, string>;
 
 export interface ConfigEnv {
@@ -80,10 +80,11 @@ export interface Test extends Omit<TestConfig, 'name' | 'sequence' | 'testNamePa
 	server?: { deps?: Dependencies };
 	deps?: Dependencies & {
 		interopDefault?: boolean;
+		web?: { transformCss?: boolean };
 		moduleDirectories?: string[];
 		optimizer?: Record<string, { enabled?: boolean; include?: string[] }>;
 	};
-	sequence?: TestConfig['sequence'] & { groupOrder?: number };
+	sequence?: TestConfig['sequence'] & { groupOrder?: number; sequencer?: unknown };
 	execArgv?: Many<string>;
 	poolOptions?: Record<string, Record<string, unknown> | undefined>;
 	fileParallelism?: boolean;
@@ -91,6 +92,18 @@ export interface Test extends Omit<TestConfig, 'name' | 'sequence' | 'testNamePa
 	bail?: number;
 	coverage?: Coverage;
 	forceRerunTriggers?: string[];
+	changed?: string | boolean;
+	isolate?: boolean;
+	silent?: boolean | string;
+	reporters?: unknown;
+	outputFile?: string | Record<string, string>;
+	typecheck?: { enabled?: boolean; only?: boolean; include?: string[]; exclude?: string[] };
+	browser?: { enabled?: boolean };
+	runner?: string;
+	injectCjsGlobals?: boolean;
+	experimental?: { viteModuleRunner?: boolean };
+	onConsoleLog?(...values: unknown[]): unknown;
+	onUnhandledError?(...values: unknown[]): unknown;
 }
 
 export function listOf<Item>(value: Many<Item> | undefined | null): Item[] {

@@ -8,7 +8,6 @@ import {
 	type DialectRequest,
 } from '../../shared/config/reader.ts';
 import type { Test } from './config.ts';
-import { refusals } from './refusals.ts';
 
 type Table = Record<string, DialectFlag>;
 
@@ -55,20 +54,18 @@ export const flags: Table = {
 	...named('coverage.* sequence.* expect.* retry.* poolOptions.* experimental.* browser.* typecheck.*', {
 		takes: optional,
 	}),
-	...Object.fromEntries(refusals.map(({ key }) => [`--${key.split('.')[0]}`, { key }])),
+	'--browser': { key: 'browser.enabled' },
+	'--typecheck': { key: 'typecheck.enabled' },
+	...named('isolate disableConsoleIntercept', {}),
 	'--pool': { takes: 'value', key: 'pool' },
 	...named('ui open api standalone', refuse('Use --watch, or a report such as -o junit:FILE.'), false),
 	'--mergeReports': refuse('Give each shard -o tap:FILE, and join those with tester merge.'),
 	'--sinceLastRun': refuse('Use --changed or --failed.'),
 	'--listTags --clearCache': refuse('Run Vitest for it.'),
 	'--workspace': { takes: 'value', key: 'workspace' },
+	'--silent': { takes: /^(true|false|passed-only)$/, key: 'silent' },
 	// These shape only Vitest's own reports and workings.
-	'--silent': { takes: /^(true|false|passed-only)$/ },
-	...named(
-		'isolate hideSkippedTests logHeapUsage detectAsyncLeaks expandSnapshotDiff disableConsoleIntercept',
-		{},
-		false,
-	),
+	...named('hideSkippedTests logHeapUsage detectAsyncLeaks expandSnapshotDiff', {}, false),
 	...named('printConsoleTrace includeTaskLocation clearScreen cache fsModuleCache sharedViteServer diff.*', {}, false),
 	...named(
 		'minWorkers slowTestThreshold teardownTimeout vmMemoryLimit attachmentsDir configLoader',

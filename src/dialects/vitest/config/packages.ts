@@ -3,7 +3,7 @@
 import { join } from 'node:path';
 import { load } from '../../../base/lazy.ts';
 import { readManifest } from '../../../lookup/manifest.ts';
-import { findPackage } from '../../../lookup/packages.ts';
+import { findModule, findPackage } from '../../../lookup/packages.ts';
 import { Handover } from '../../../runner/shared/handover.ts';
 import type { Installed } from '../settings.ts';
 import { admittedMajors } from '../versions.ts';
@@ -24,4 +24,10 @@ export function loadVite(root: string): Record<string, unknown> {
 	const directory = findPackage('vite', root, 'vitest');
 	if (!directory) throw new Error('It needs Vite, which is not installed. Run: npm install --save-dev vite');
 	return load(join(directory, 'dist/node/index.js'));
+}
+
+/** Vitest has a rule of its own, by which even `CI=false` may mean CI. */
+export function askIsCi({ directory }: Installed): boolean | undefined {
+	const entry = directory && findModule('std-env', directory);
+	return entry ? load<{ isCI: boolean }>(entry).isCI : undefined;
 }

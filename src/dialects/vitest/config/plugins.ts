@@ -1,4 +1,4 @@
-// What a config's plug-ins do to the config itself. Their hooks for modules run later, in the test's process.
+// What a config's plug-ins do to the config itself. Their hooks for modules run later, in vite-thread.ts.
 
 import { traitsOf, type Versions } from '../versions.ts';
 import { type Config, type ConfigEnv, merge, type ResolveOptions } from './config.ts';
@@ -24,6 +24,23 @@ const ownPlugin: Plugin = {
 	},
 };
 
+/** With these, a plug-in may write files, start a server or fail the run, whether or not any module needs it. */
+const startHooks = [
+	'options',
+	'configResolved',
+	'applyToEnvironment',
+	'configureServer',
+	'buildStart',
+	'buildEnd',
+	'closeBundle',
+];
+/** These only prepare for their modules, so a run that finds all of those in the cache is spared Vite's start. */
+const compilers = /^(vite:(vue|react)|solid$|vite-plugin-svelte(:|$)|vite-tsconfig-paths$|@tailwindcss\/)/;
+
+export function actsAtStart(plugin: Plugin): boolean {
+	return startHooks.some((name) => name in plugin) && !compilers.test(plugin.name);
+}
+
 export async function applyPlugins(given: Config, env: ConfigEnv, versions: Versions): Promise<[Config, Plugin[]]> {
 	const applies = ({ apply = 'serve' }: Plugin): boolean =>
 		typeof apply === 'function' ? apply({ ...given, mode: env.mode }, env) : apply === 'serve';
@@ -45,7 +62,7 @@ export async function applyPlugins(given: Config, env: ConfigEnv, versions: Vers
 		},
 	};
 
-	let config: Config = { ...given, test: given.test ?? {} };
+	let config: Config = { ...given, mode: env.mode, test: given.test ?? {} };
 	for (const hook of hooksOf(plugins, 'config')) {
 		const more = await hook.call(context, config, env);
 		if (more && more !== config) config = merge(config, more);

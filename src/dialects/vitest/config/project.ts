@@ -10,16 +10,21 @@ import { findModule } from '../../../lookup/packages.ts';
 import type { EnvironmentSettings } from '../../../protocol/launch.ts';
 import type { DialectJob, DialectLaunch, DialectProject, SetUp } from '../../shared/config/reader.ts';
 import { defaultExtensions, Resolver } from '../resolver.ts';
-import type { ViteSettings } from '../settings.ts';
+import type { ViteSettings, VitestSettings } from '../settings.ts';
 import { type TestConfig, testConfigKeys } from '../settings.ts';
 import { splitId } from '../vite/ids.ts';
+import { Plugins } from '../vite/plugins.ts';
+import type { Side } from '../vite/questions.ts';
 import { isPlain, listOf, type Many, type Test } from './config.ts';
 import { ConfigModules } from './config-modules.ts';
 import { runnerVariables } from './env.ts';
 import { GlobalSetup } from './global-setup.ts';
+import { projectHandover, sourceHandover } from './handovers.ts';
+import { actsAtStart } from './plugins.ts';
 import { workersOf } from './run-options.ts';
+import type { Server } from './server.ts';
 import { defaultsOf } from './stand-ins.ts';
-import { conditionsOf, patternOf, type Side, viteSettings } from './vite-settings.ts';
+import { conditionsOf, patternOf, viteSettings } from './vite-settings.ts';
 import type { Resolved, Workspace } from './workspace.ts';
 
 /** Every file shuffles its tests by the same seed. */
@@ -32,11 +37,15 @@ export class VitestProject implements DialectProject {
 	readonly sharing: 'serial' | undefined;
 	readonly group: number | undefined;
 	readonly globalSetup: GlobalSetup;
+	/** That of the root's project runs before all others, as the config's. */
 	setUp: SetUp | undefined;
-	refusal: string | undefined;
+	readonly handover: string | undefined;
 	readonly #project: Resolved;
 	readonly #test: Test;
 	readonly #workspace: Workspace;
+	readonly #server: Server;
+	readonly #hooks: VitestSettings['hooks'];
+	#typeTests = new Set<string>();
 	readonly #setupFiles: string[];
 	readonly #testConfig: TestConfig;
 	readonly #snapshotPath: Test['resolveSnapshotPath'];
@@ -46,21 +55,36 @@ export class VitestProject implements DialectProject {
 	readonly #matches = new Map<string, Set<string>>();
 
 	/** `parent` is the root's project, if this is one of several. */
-	constructor(project: Resolved, workspace: Workspace, parent?: VitestProject) {
+	constructor(project: Resolved, workspace: Workspace, server: Server, parent?: VitestProject) {
 		const { test } = project;
 		this.name = project.name;
 		this.root = project.root;
-		this.configFile = project.origin?.configFile;
+		this.configFile = project.configFile;
 		this.sharing = parent && workersOf(test) === 1 ? 'serial' : undefined;
 		this.group = test.sequence?.groupOrder;
 		this.#project = project;
 		this.#test = test;
 		this.#workspace = workspace;
+		this.#server = server;
 		this.#setupFiles = this.#locate(test.setupFiles);
-		const createModules = (): ConfigModules =>
-			new ConfigModules(workspace.installed.versions, this.root, this.#viteFor('ssr'));
+		const ofSetUp = (name: string): string | undefined =>
+			sourceHandover(realFile(name) ? readSource(name) : `'${name}'`);
+		this.handover = projectHandover(project) ?? this.#setupFiles.map(ofSetUp).find(Boolean);
+		const { onConsoleLog, onUnhandledError, silent } = test;
+		const hooks = { onConsoleLog: silent !== true && onConsoleLog, onUnhandledError };
+		this.#hooks = parent
+			? parent.#hooks
+			: (['onConsoleLog', 'onUnhandledError'] as const).filter((name) => hooks[name]);
+		const createModules = (): ConfigModules => {
+			const vite = this.#viteFor('ssr');
+			const plugins = vite.plugins && new Plugins(vite.plugins, 'ssr', server.askSync);
+			return new ConfigModules(workspace.installed.versions, this.root, vite, plugins);
+		};
 		this.globalSetup = new GlobalSetup(project, this.#locate(test.globalSetup), createModules, parent?.globalSetup);
-		if (parent && test.globalSetup) this.setUp = () => this.globalSetup.run();
+		this.setUp = async () => {
+			if (project.plugins.some(actsAtStart)) await server.startVite();
+			return test.globalSetup ? this.globalSetup.run() : undefined;
+		};
 
 		const shared = parent ? parent.#testConfig : undefined;
 		const given = { ...test, name: this.name, snapshotSerializers: this.#locate(test.snapshotSerializers) };
@@ -90,14 +114,27 @@ export class VitestProject implements DialectProject {
 		return this.#viteFor('ssr').plugins !== undefined;
 	}
 
+	get hasQuestions(): boolean {
+		return this.opaque || Boolean(this.#hooks?.length);
+	}
+
 	findFiles(): string[] {
 		const defaults = defaultsOf(this.#workspace.installed.versions);
 		const { include = defaults.include, exclude = defaults.exclude, includeSource = [], dir = this.root } = this.#test;
-		const find = (patterns: string[]): string[] =>
-			glob(patterns, [...exclude, ...(this.#test.cliExclude ?? [])], resolve(dir));
+		const { typecheck = {}, cliExclude = [] } = this.#test;
+		const find = (patterns: string[], unwanted = exclude): string[] =>
+			glob(patterns, [...unwanted, ...cliExclude], resolve(dir));
+		const { include: typed = ['**/*.{test,spec}-d.?(c|m)[jt]s?(x)'], exclude: untyped = defaults.exclude } = typecheck;
 		this.#matches.clear();
 		this.#resolvers = undefined;
-		return [...find(include), ...find(includeSource).filter((path) => readSource(path).includes('import.meta.vitest'))];
+		this.#typeTests = new Set(typecheck.enabled || typecheck.only ? find(typed, untyped).map(realPath) : []);
+		if (typecheck.only) return [...this.#typeTests];
+		const inSource = find(includeSource).filter((path) => readSource(path).includes('import.meta.vitest'));
+		return [...find(include), ...inSource, ...this.#typeTests];
+	}
+
+	handoverOf(path: string, source: string): string | undefined {
+		return this.#typeTests.has(path) ? 'type tests' : sourceHandover(source, this.#environmentName(path, source));
 	}
 
 	/** Which file imports it is not known here, so both sides count, and Node's own `require` too. */
@@ -133,9 +170,19 @@ export class VitestProject implements DialectProject {
 					? load<typeof import('node:v8')>('node:v8').serialize(provided).toString('base64')
 					: undefined,
 				snapshotPath: snapshotPath && resolve(this.root, snapshotPath),
+				isCi: this.#workspace.isCi,
+				stubsAssets: environment && this.#test.pool?.startsWith('vm') && this.#test.deps?.web?.transformCss !== false,
+				server: this.#server.address,
+				hooks: this.#hooks,
 			},
 			environment,
-			env: { ...runnerVariables(), VITEST_MODE: 'RUN', SSR: environment ? '' : '1', ...variables },
+			env: {
+				...this.#server.variables,
+				...runnerVariables(),
+				VITEST_MODE: 'RUN',
+				SSR: environment ? '' : '1',
+				...variables,
+			},
 			nodeOptions: execArgv,
 		};
 	}
@@ -146,22 +193,19 @@ export class VitestProject implements DialectProject {
 	}
 
 	/** Vitest looks for its comments in the whole file. */
+	#environmentName(path: string, source: string): string {
+		const { environment = 'node', environmentMatchGlobs = [] } = this.#test;
+		const globs = this.#workspace.traits.hasMatchGlobs ? environmentMatchGlobs : [];
+		const inComment = /@(?:vitest|jest)-environment\s+([\w-]+)/.exec(source)?.[1];
+		return inComment ?? globs.find(([pattern]) => this.#matching(pattern).has(path))?.[1] ?? environment;
+	}
+
 	#environmentOf(path: string, source: string): EnvironmentSettings | undefined {
-		const { environment, environmentMatchGlobs = [], environmentOptions } = this.#test;
-		const byGlob = (): string | undefined =>
-			!this.#workspace.traits.hasMatchGlobs
-				? undefined
-				: environmentMatchGlobs.find(([pattern]) => this.#matching(pattern).has(path))?.[1];
-		const name = /@(?:vitest|jest)-environment\s+([\w-]+)/.exec(source)?.[1] ?? byGlob() ?? environment ?? 'node';
+		const name = this.#environmentName(path, source);
 		if (name === 'node') return undefined;
-		if (name !== 'jsdom' && name !== 'happy-dom') {
-			throw new Error(
-				`The environment ${name} is not supported. Use node, jsdom or happy-dom, or leave the file out with --exclude.`,
-			);
-		}
 		const text = /@(?:vitest|jest)-environment-options\s+(.+?)\s*(\*\/)?\s*$/m.exec(source)?.[1];
 		try {
-			const options = text ? JSON.parse(text) : environmentOptions?.[name === 'jsdom' ? name : 'happyDOM'];
+			const options = text ? JSON.parse(text) : this.#test.environmentOptions?.[name === 'jsdom' ? name : 'happyDOM'];
 			return { name, options, flavor: 'vitest' };
 		} catch (error) {
 			throw new Error(

@@ -5,14 +5,14 @@ import { isInstalled, upwardFrom } from '../../../base/fs/paths.ts';
 import { useCacheDirectory } from '../../../loader/cache.ts';
 import { attemptConfig } from '../../../runner/shared/config-error.ts';
 import { findConfig } from '../../shared/config/detect.ts';
-import type { DialectConfig, DialectReader, DialectRequest } from '../../shared/config/reader.ts';
+import type { DialectConfig, DialectReader, DialectRequest, SetUp } from '../../shared/config/reader.ts';
 import { runnerVariables, withVariables } from './env.ts';
 import { flags, overridesOf } from './flags.ts';
 import { ownVitest } from './own-runner.ts';
 import { findInstalled } from './packages.ts';
 import { glob, VitestProject } from './project.ts';
-import { whyRefused } from './refusals.ts';
 import { runOptions, thresholdsOf } from './run-options.ts';
+import { Server } from './server.ts';
 import { type Resolved, Workspace } from './workspace.ts';
 
 export const vitestReader: DialectReader = {
@@ -34,15 +34,32 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 	const listed = await workspace.projectsOf(root);
 
 	// A value of the wrong type shows as it is translated.
-	const translate = <Value>({ origin, root }: Resolved, work: () => Value): Promise<Value> =>
-		attemptConfig(origin?.configFile ?? root, work);
-	const top = await translate(root, () => new VitestProject(root, workspace));
+	const translate = <Value>({ configFile, root }: Resolved, work: () => Value): Promise<Value> =>
+		attemptConfig(configFile ?? root, work);
 	const projects: VitestProject[] = [];
+	const server = new Server(root.test, () => {
+		// A project that is handed over might start a browser.
+		const names = projects.flatMap(({ name, handover }) => (name === undefined || handover ? [] : name));
+		const options = { ...overrides, root: root.root, config: root.configFile, project: names };
+		return { directory: workspace.installed.directory, options };
+	});
+	const top = await translate(root, () => new VitestProject(root, workspace, server));
 	for (const each of listed) {
-		const project = each === root ? top : await translate(each, () => new VitestProject(each, workspace, top));
-		project.refusal = whyRefused(each, listed.length > 1);
-		projects.push(project);
+		projects.push(each === root ? top : await translate(each, () => new VitestProject(each, workspace, server, top)));
 	}
+	const setUpRoot = top.setUp;
+	top.setUp = undefined;
+	const setUp: SetUp = async () => {
+		const close = [top, ...projects].some(({ hasQuestions }) => hasQuestions) ? await server.open() : undefined;
+		try {
+			const tearDown = await setUpRoot?.();
+			return () => (async () => tearDown?.())().finally(close);
+		} catch (error) {
+			// The set-up's own error is the one to report.
+			await close?.().catch(() => {});
+			throw error;
+		}
+	};
 	let triggers: string[] | undefined;
 	return {
 		projects,
@@ -50,11 +67,12 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 			runOptions(
 				root,
 				request.flags,
+				workspace.traits,
 				projects.flatMap(({ preloads }) => preloads),
 			),
 		),
 		thresholds: thresholdsOf(root),
-		setUp: root.test.globalSetup ? () => top.globalSetup.run() : undefined,
+		setUp,
 		get files(): string[] {
 			triggers ??= glob(root.test.forceRerunTriggers ?? [], ['**/node_modules/**'], root.root);
 			const setUps = [top, ...projects].flatMap(({ globalSetup }) => globalSetup.loaded);

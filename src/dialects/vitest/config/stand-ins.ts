@@ -48,14 +48,13 @@ export function standInFor(name: string, from: string, versions: Versions, real:
 			return withRest({ defineConfig: same, mergeConfig, loadEnv: ownLoadEnv }, () => loadVite(from));
 		}
 		case '@vitejs/plugin-react':
-		case '@vitejs/plugin-react-swc':
 			return plugin(/^(jsxRuntime|jsxImportSource)$/, ({ jsxRuntime: runtime = 'automatic', jsxImportSource }) => ({
 				resolve: { dedupe: ['react', 'react-dom'] },
 				oxc: { jsx: { runtime, importSource: jsxImportSource } },
 				esbuild: { jsx: runtime === 'classic' ? 'transform' : runtime, jsxImportSource },
 			}));
 		case 'vite-tsconfig-paths':
-			return plugin(/^(ignoreConfigErrors|loose)$/, () => ({ resolve: { tsconfigPaths: true } }));
+			return plugin(/^ignoreConfigErrors$/, () => ({ resolve: { tsconfigPaths: 'included' } }));
 		// It acts on style sheets alone, and Vite itself runs it for those that `test.css` has processed.
 		case '@tailwindcss/vite':
 			return plugin(/./, () => ({}));

@@ -1,4 +1,5 @@
 // How a project's config has its modules resolved and compiled, as data for the test's process.
+
 import { readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { stampOf } from '../../../base/fs/files.ts';
@@ -7,11 +8,10 @@ import { readText } from '../../../base/fs/read-text.ts';
 import { load } from '../../../base/lazy.ts';
 import { findPackage } from '../../../lookup/packages.ts';
 import type { Pattern, PluginSettings, ViteSettings } from '../settings.ts';
+import type { Side } from '../vite/questions.ts';
 import { aliasesOf, type Config, listOf, type Many, type Matcher, type ResolveOptions } from './config.ts';
+import { actsAtStart } from './plugins.ts';
 import type { Resolved, Workspace } from './workspace.ts';
-
-/** Files with a DOM are compiled for the client. */
-export type Side = 'client' | 'ssr';
 
 /** The keys of `oxc` and `esbuild` that our compiler honours, or that cannot change what code does. */
 const followed =
@@ -42,13 +42,14 @@ export function viteSettings(project: Resolved, side: Side, workspace: Workspace
 	const styles = listOf(css.include).map(patternOf);
 
 	const names = project.plugins
-		.filter(({ resolveId, load, transform }) => resolveId ?? load ?? transform)
+		.filter((plugin) => plugin.resolveId ?? plugin.load ?? plugin.transform ?? actsAtStart(plugin))
 		.map(({ name }) => name);
 	if (Object.keys(compiler).some((key) => !followed.test(key))) names.push(isOxc ? 'vite:oxc' : 'vite:esbuild');
 	const limit = workspace.traits.inlinesAssets ? config.build?.assetsInlineLimit : 0;
 	if (config.assetsInclude || typeof limit === 'function') names.push('vite:asset');
 	return {
-		alias: [...aliasesOf(test.alias), ...aliasesOf(config.resolve?.alias)].map(({ find, replacement }) => {
+		alias: [...aliasesOf(test.alias), ...aliasesOf(config.resolve?.alias)].map(({ find, replacement: given }) => {
+			const replacement = String(given);
 			const areDirectories = typeof find === 'string' && find.endsWith('/') && replacement.endsWith('/');
 			return areDirectories
 				? { find: find.slice(0, -1), replacement: replacement.slice(0, -1) }
@@ -134,12 +135,12 @@ function defined(values: Record<string, unknown>): Record<string, unknown> {
 
 /** Plug-ins read files of their own, such as svelte.config.js, which lie beside the config. */
 function pluginSettings(
-	{ origin, mode, root, variables, test }: Resolved,
+	{ configFile, name, isRoot, root, variables }: Resolved,
 	names: string[],
-	{ modules }: Workspace,
+	{ modules, overrides }: Workspace,
 ): PluginSettings | undefined {
-	if (!origin) return undefined;
-	const beside = [...new Set([root, dirname(origin.configFile), process.cwd()])].flatMap((directory) =>
+	if (!configFile) return undefined;
+	const beside = [...new Set([root, dirname(configFile), process.cwd()])].flatMap((directory) =>
 		readdirSync(directory)
 			.filter((name) => /config|rc\b|lock|^package\.json$/.test(name))
 			.map((name) => join(directory, name)),
@@ -151,10 +152,8 @@ function pluginSettings(
 	const read = [...sources.join().matchAll(/\benv\W{1,3}(\w+)/g)].map(([, name = '']) => process.env[name]);
 	const hash = load<typeof import('node:crypto')>('node:crypto').createHash('sha256');
 	return {
-		...origin,
-		mode,
+		project: isRoot ? undefined : name,
 		names,
-		classNames: Object(test.css).modules?.classNameStrategy,
-		digest: hash.update(JSON.stringify([stamps, read, variables])).digest('base64url'),
+		digest: hash.update(JSON.stringify([stamps, read, variables, overrides.mode])).digest('base64url'),
 	};
 }

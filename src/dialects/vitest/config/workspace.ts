@@ -8,11 +8,12 @@ import { withInterop } from '../../../modules/runner/namespace.ts';
 import { attemptConfig } from '../../../runner/shared/config-error.ts';
 import { UsageError } from '../../../runner/shared/usage-error.ts';
 import { findConfig, nameOfProject } from '../../shared/config/detect.ts';
-import type { Installed, PluginSettings } from '../settings.ts';
+import type { Installed } from '../settings.ts';
 import { type Traits, traitsOf } from '../versions.ts';
 import { type Config, type ConfigEnv, copy, isPlain, listOf, merge, type Test } from './config.ts';
 import { ConfigModules } from './config-modules.ts';
 import { envFiles, loadEnv, type Variables } from './env.ts';
+import { askIsCi } from './packages.ts';
 import { applyPlugins, type Plugin } from './plugins.ts';
 
 /** A config after its plug-ins and the flags have had their say. */
@@ -26,7 +27,8 @@ export interface Resolved {
 	/** Those of Vite, of .env files and of `test.env`. */
 	variables: Variables;
 	/** Where it is written. */
-	origin?: Pick<PluginSettings, 'configFile' | 'project' | 'extends'>;
+	configFile?: string;
+	isRoot: boolean;
 }
 
 /** These flags say where the root's tests are, which its projects must not take over. */
@@ -35,21 +37,23 @@ const rootOnly = ['root', 'dir'];
 export class Workspace {
 	readonly installed: Installed;
 	readonly traits: Traits;
+	readonly isCi: boolean | undefined;
 	readonly modules: ConfigModules;
 	readonly envFiles = new Set<string>();
-	readonly #overrides: Test;
+	readonly overrides: Test;
 
 	constructor(installed: Installed, root: string, overrides: Test) {
 		this.installed = installed;
+		this.isCi = askIsCi(installed);
 		this.traits = traitsOf(installed.versions);
 		this.modules = new ConfigModules(installed.versions, root);
-		this.#overrides = overrides;
+		this.overrides = overrides;
 	}
 
 	async readRoot(directory: string, file: string | undefined): Promise<Resolved> {
-		const mode = this.#overrides.mode ?? 'test';
+		const mode = this.overrides.mode ?? 'test';
 		const config = file ? await this.#readConfig(file, mode) : {};
-		return this.#resolve(config, directory, mode, file ? { configFile: file } : undefined);
+		return this.#resolve(config, directory, mode, file);
 	}
 
 	/** Returns the config itself if it lists no projects. `above` holds the configs that led here. */
@@ -63,7 +67,7 @@ export class Workspace {
 		for (const [index, entry] of entries.entries()) {
 			if (typeof entry !== 'string') projects.push(await this.#readInline(entry, parent, file, index));
 		}
-		const base = file === parent.origin?.configFile ? parent.root : dirname(file);
+		const base = file === parent.configFile ? parent.root : dirname(file);
 		for (const place of findPlaces(
 			entries.filter((entry) => typeof entry === 'string'),
 			base,
@@ -71,10 +75,9 @@ export class Workspace {
 		)) {
 			const configFile = realFile(place) ?? findConfig('vitest', place);
 			const root = configFile ? dirname(configFile) : place;
-			const isParent = configFile !== undefined && configFile === parent.origin?.configFile;
+			const isParent = configFile !== undefined && configFile === parent.configFile;
 			const config = configFile && !isParent ? await this.#readConfig(configFile, parent.mode) : {};
-			const origin = configFile ? { configFile } : undefined;
-			const project = isParent ? parent : await this.#resolve(config, root, parent.mode, origin, parent);
+			const project = isParent ? parent : await this.#resolve(config, root, parent.mode, configFile, parent);
 			project.name ??= nameOfProject(root);
 			const nested =
 				isParent || !this.traits.nestsProjects ? [project] : await this.projectsOf(project, [...above, file]);
@@ -88,8 +91,11 @@ export class Workspace {
 	}
 
 	/** The list may stand in a file of its own. */
-	async #entriesOf({ test, root, origin, mode }: Resolved, isRoot: boolean): Promise<[file: string, entries: unknown]> {
-		const file = origin?.configFile ?? root;
+	async #entriesOf(
+		{ test, root, configFile, mode }: Resolved,
+		isRoot: boolean,
+	): Promise<[file: string, entries: unknown]> {
+		const file = configFile ?? root;
 		if (test.projects || !isRoot) return [file, test.projects];
 		if (!this.traits.hasWorkspaceFiles) {
 			if (!test.workspace) return [file, undefined];
@@ -99,7 +105,7 @@ export class Workspace {
 		const names = ['workspace', 'projects'].flatMap((stem) =>
 			['ts', 'mts', 'cts', 'js', 'mjs', 'cjs', 'json'].map((extension) => `vitest.${stem}.${extension}`),
 		);
-		const directory = origin ? dirname(file) : root;
+		const directory = configFile ? dirname(file) : root;
 		const own = test.workspace
 			? resolve(root, test.workspace)
 			: names.map((name) => join(directory, name)).find(realFile);
@@ -111,10 +117,10 @@ export class Workspace {
 		if (!isPlain(own as unknown))
 			throw new UsageError(`${displayPath(file)}: project ${index} is no path and no config.`);
 		const mode = own.test?.mode ?? own.mode ?? parent.mode;
-		const directory = file === parent.origin?.configFile ? parent.root : dirname(file);
+		const directory = file === parent.configFile ? parent.root : dirname(file);
 		const { extends: extended = this.traits.projectsExtendRoot } = own;
 		const baseFile =
-			typeof extended === 'string' ? resolve(directory, extended) : extended ? parent.origin?.configFile : undefined;
+			typeof extended === 'string' ? resolve(directory, extended) : extended ? parent.configFile : undefined;
 		const base = baseFile ? await this.#readConfig(baseFile, mode) : {};
 		const inherited: Test = {
 			...base.test,
@@ -124,15 +130,9 @@ export class Workspace {
 			root: undefined,
 		};
 		if (own.test?.tags) inherited.tags = undefined;
-		if (baseFile === parent.origin?.configFile && this.traits.projectsExtendRoot) inherited.globalSetup = undefined;
+		if (baseFile === parent.configFile && this.traits.projectsExtendRoot) inherited.globalSetup = undefined;
 		const config = merge({ ...base, root: undefined, test: inherited }, own);
-		const project = await this.#resolve(
-			config,
-			directory,
-			mode,
-			{ configFile: file, project: index, extends: baseFile },
-			parent,
-		);
+		const project = await this.#resolve(config, directory, mode, file, parent);
 		project.name ??= String(index);
 		return project;
 	}
@@ -141,12 +141,14 @@ export class Workspace {
 		given: Config,
 		directory: string,
 		mode: string,
-		origin: Resolved['origin'],
+		configFile: string | undefined,
 		parent?: Resolved,
 	): Promise<Resolved> {
-		const overrides = Object.entries(this.#overrides).filter(([key]) => !parent || !rootOnly.includes(key));
+		const overrides = Object.entries(this.overrides).filter(([key]) => !parent || !rootOnly.includes(key));
 		const flagged = { ...copy(given), test: override(copy(given.test ?? {}), Object.fromEntries(overrides)) };
-		const source = origin?.configFile ?? directory;
+		// The root's config finds a root only if it has set one.
+		if (parent) flagged.root = resolve(directory, flagged.root ?? '.');
+		const source = configFile ?? directory;
 		return attemptConfig(source, async () => {
 			const [config, plugins] = await this.modules.guard(() =>
 				applyPlugins(flagged, envOf(mode), this.installed.versions),
@@ -171,7 +173,7 @@ export class Workspace {
 				...asVariables({ ...parent?.test.env, ...test.env }),
 			};
 			const name = (typeof test.name === 'object' ? test.name.label : test.name) || undefined;
-			return { name, root, mode, config, test, plugins, variables, origin };
+			return { name, root, mode, config, test, plugins, variables, configFile, isRoot: !parent };
 		});
 	}
 

@@ -19,6 +19,8 @@ export interface FileState {
 	isCollected: boolean;
 	/** The test whose try began last, until any test ends. */
 	latestTask: TestTask | undefined;
+	/** Has the runner call a function of the config, if there is one. It is false if that returns false. */
+	callHook(hook: 'onConsoleLog' | 'onUnhandledError', ...values: unknown[]): boolean;
 }
 
 /** Among concurrent tests, Vitest takes the one that began last, and stored snapshots bear its name. */

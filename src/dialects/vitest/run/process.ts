@@ -5,11 +5,11 @@ import { currentTask, type FileState } from './file-state.ts';
 
 const { stdout, stderr } = process;
 /** Under Vitest, a spy on `process.stdout.write` does not hear the console. */
-const writers = { _stdout: stdout.write.bind(stdout), _stderr: stderr.write.bind(stderr) };
+const writers = { stdout: stdout.write.bind(stdout), stderr: stderr.write.bind(stderr) };
 
 /** Sets up the process as a worker of Vitest's is. Returns what undoes the part that the harness must not meet. */
 export function enterProcess(file: FileState): () => void {
-	const { env, exit } = process;
+	const { env } = process;
 	const isProduction = (env.NODE_ENV ?? 'test') === 'production';
 	const defaults = {
 		NODE_ENV: 'test',
@@ -38,20 +38,30 @@ export function enterProcess(file: FileState): () => void {
 		},
 	};
 	Object.defineProperty(globalThis, '__vitest_worker__', { value: worker, configurable: true, writable: true });
+	const isThread = /threads$/i.test(file.config.pool ?? '');
+	const originals = [
+		...originalsOf(process, ['exit', 'chdir', 'send']),
+		...originalsOf(console, ['_stdout', '_stderr']),
+	];
 	process.exit = (code = process.exitCode ?? 0) => {
 		throw new Error(`process.exit unexpectedly called with "${code}"`);
 	};
-	// Their setters would count as reaching for the streams, and cost each file the wider audit.
-	const originals = originalsOf(console, Object.keys(writers));
-	for (const [key, write] of Object.entries(writers))
-		Reflect.defineProperty(console, key, { value: streamOf(write), writable: true });
-	return () => {
-		process.exit = exit;
-		putBack(originals);
-	};
+	if (isThread) process.chdir = refuseChdir;
+	else process.send = () => true;
+	for (const [name, write] of Object.entries(file.config.disableConsoleIntercept ? {} : writers)) {
+		const stream = streamOf((text: string) => file.callHook('onConsoleLog', text, name) && write(text));
+		// The setter would count as reaching for the stream, and cost each file the wider audit.
+		Reflect.defineProperty(console, `_${name}`, { value: stream, writable: true });
+	}
+	return () => void putBack(originals);
 }
 
-function streamOf(write: NodeJS.WriteStream['write']): object {
+function refuseChdir(): never {
+	const error = new TypeError('process.chdir() is not supported in workers');
+	throw Object.assign(error, { code: 'ERR_WORKER_UNSUPPORTED_OPERATION' });
+}
+
+function streamOf(write: (text: string) => boolean): object {
 	const ignore = (): void => {};
 	return { write, listenerCount: () => 1, once: ignore, removeListener: ignore };
 }

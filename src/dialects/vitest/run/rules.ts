@@ -20,9 +20,10 @@ import { parseTagsFilter } from './declare/tags.ts';
 import { checkCounts, noAssertions } from './expect/expect.ts';
 import { explain } from './expect/failures.ts';
 import type { VitestFile } from './file.ts';
-import { suiteOf, taskOf } from './tasks.ts';
+import { suiteOf, type TestTask, taskOf } from './tasks.ts';
 import { realNow } from './vi/clock.ts';
 
+const unexpectedPass = new Error('Expect test to fail');
 const onlyForbidden = 'is marked with only, which hides the other tests from CI. Remove it, or set allowOnly.';
 
 export function createRules(file: VitestFile): Partial<Dialect> {
@@ -59,17 +60,32 @@ export function createRules(file: VitestFile): Partial<Dialect> {
 			checkCounts(file, TestContext.of(attempt).expect ?? file.expect);
 			taskOf(attempt.test).hold();
 		},
-		afterTry,
-		retries: (attempt) => retries(file, attempt),
-		afterTest() {
+		afterTry: (attempt) => afterTry(file, attempt),
+		async retries(attempt) {
+			const task = taskOf(attempt.test);
+			if (task.result?.state === 'pass' || attempt.skipReason !== undefined) return false;
+			const isRetried = await retries(file, attempt);
+			task.isLost ||= !isRetried;
+			return isRetried;
+		},
+		afterTest(test, result) {
 			file.latestTask = undefined;
+			const { attempt, result: seen, isLost, fails } = taskOf(test);
+			const isSkipped = attempt?.skipReason !== undefined || seen?.state === 'skip';
+			const isExcused = attempt?.failed && seen?.state === 'pass' && !isLost && !fails;
+			if (isSkipped) Object.assign(result, { status: 'skipped', failures: [], reason: attempt?.skipReason });
+			else if (isExcused) Object.assign(result, { status: 'passed', failures: [] });
 		},
 		timedOut(attempt, { name = 'Test' }, limit) {
 			if (attempt.test) TestContext.of(attempt).abort(new Error(`${name} timed out in ${limit}ms.`));
 			return undefined;
 		},
 		stray(thrown, _, { handled, isRejection }) {
-			if (handled || file.config.dangerouslyIgnoreUnhandledErrors) return;
+			if (handled) return;
+			const { name, message, stack } = Object(thrown);
+			const type = isRejection ? 'Unhandled Rejection' : 'Uncaught Exception';
+			const counts = file.callHook('onUnhandledError', { ...plainPart(thrown), name, message, stack, type });
+			if (!counts || file.config.dangerouslyIgnoreUnhandledErrors) return;
 			failFile(thrown, isRejection ? 'A promise was rejected, and nothing handled it.' : 'Nothing caught this error.');
 		},
 		explain: (thrown) => explain(file.libraries, thrown),
@@ -107,7 +123,7 @@ function beforeTry(file: VitestFile, attempt: Context): void {
 	context.expect?.setState(noAssertions);
 }
 
-async function afterTry(attempt: Context): Promise<void> {
+async function afterTry(file: VitestFile, attempt: Context): Promise<void> {
 	const task = taskOf(attempt.test);
 	const context = TestContext.of(attempt);
 	const { lifetime, outerFixtures } = context;
@@ -116,15 +132,36 @@ async function afterTry(attempt: Context): Promise<void> {
 		await attempt.step({ name: 'A fixture', timeout: 0, run });
 	}
 	if (task.onFinished) await context.notify(attempt, 'onFinished');
+	failAsWritten(attempt);
 	if (task.onFailed && attempt.failed) await context.notify(attempt, 'onFailed');
 	task.onFinished = task.onFailed = task.promises = undefined;
+	if (task.fails && file.traits.invertsEachTry && !attempt.failed && attempt.retries < retryOf(task).count)
+		attempt.fail(unexpectedPass);
+}
+
+function failAsWritten(attempt: Context): void {
+	const { state, errors } = taskOf(attempt.test).result ?? {};
+	if (state !== 'fail' || attempt.failed) return;
+	for (const error of errors?.length ? errors : [{ message: 'A hook has marked the test as failed.' }])
+		attempt.fail(error instanceof Error ? error : Object.assign(new Error(), error));
+}
+
+/** Returns the properties that can be sent to the runner as they are. */
+function plainPart(thrown: unknown): object {
+	return Object.fromEntries(
+		Object.entries(Object(thrown)).filter(([, value]) => /^(string|number|boolean)$/.test(typeof value)),
+	);
+}
+
+function retryOf({ retry = 0 }: TestTask) {
+	return { count: 0, delay: 0, condition: undefined, ...(typeof retry === 'number' ? { count: retry } : retry) };
 }
 
 async function retries(file: VitestFile, { test, retries, errors }: Context): Promise<boolean> {
-	const { retry = 0, fails } = taskOf(test);
-	const { count = 0, delay = 0, condition = undefined } = typeof retry === 'number' ? { count: retry } : retry;
-	if (retries >= count || (fails && !file.traits.retriesFailingTests)) return false;
+	const task = taskOf(test);
+	const { count, delay, condition } = retryOf(task);
 	const error = errors.at(-1) as Error | undefined;
+	if (retries >= count || (task.fails && file.traits.invertsEachTry && error !== unexpectedPass)) return false;
 	const matches = ({ source, flags }: { source: string; flags: string }): boolean =>
 		new RegExp(source, flags).test(error?.message ?? '');
 	if (condition && !(typeof condition === 'function' ? condition(error) : matches(condition))) return false;
@@ -132,11 +169,28 @@ async function retries(file: VitestFile, { test, retries, errors }: Context): Pr
 	return true;
 }
 
-/** The same seed gives the same order. */
+/** The same seed gives the same order as under Vitest, which keeps the groups apart from the tests. */
 function shuffled(file: VitestFile, nodes: readonly Node[]): Node[] {
 	file.config.sequence.seed ??= realNow();
-	let { seed } = file.config.sequence;
-	const draw = (): number => (Math.sin(seed++) * 1e4) % 1;
-	const ranks = new Map(nodes.map((node) => [node, draw()]));
-	return nodes.toSorted((left, right) => (ranks.get(left) ?? 0) - (ranks.get(right) ?? 0));
+	const { seed } = file.config.sequence;
+	const runs: Node[][] = [];
+	for (const node of nodes) {
+		const last = runs.at(-1);
+		if (last && last[0]?.options.concurrent === node.options.concurrent) last.push(node);
+		else runs.push([node]);
+	}
+	return runs.flatMap((run) => {
+		if (run[0]?.options.concurrent) return run;
+		const kinds = [run.filter(isGroup), run.filter((node) => !isGroup(node))];
+		return mixed(kinds, seed).flatMap((kind) => mixed(kind, seed));
+	});
+}
+
+function mixed<Item>(items: Item[], seed: number): Item[] {
+	for (let left = items.length; left > 0; left--) {
+		const wave = Math.sin(seed + items.length - left) * 1e4;
+		const drawn = Math.floor((wave - Math.floor(wave)) * left);
+		[items[left - 1], items[drawn]] = [items[drawn] as Item, items[left - 1] as Item];
+	}
+	return items;
 }

@@ -1,6 +1,6 @@
 // Runs one file as Vitest would.
 import { settings } from '../../../context/settings.ts';
-import { collectDeferred, failFile, useDialect } from '../../../harness/api/front-end.ts';
+import { collectDeferred, useDialect } from '../../../harness/api/front-end.ts';
 import type { VitestSettings } from '../settings.ts';
 import { createApi, globalNames } from './api.ts';
 import { fileTags } from './declare/tags.ts';
@@ -20,7 +20,7 @@ export async function startVitest(dialect: VitestSettings): Promise<void> {
 	createFileTask(file.root, file.config, fileTags(file));
 
 	const api: Record<string, object> = {};
-	const modules = new TestModules(dialect.vite, { api, automock: (...values) => automock(libraries, ...values) });
+	const modules = new TestModules(dialect, { api, automock: (...values) => automock(libraries, ...values) });
 	const { vitest = {} } = Object.assign(api, createApi(file, createVi(file, modules)));
 	for (const [name, key] of installation.shared) api[name] = libraries[key];
 	if (file.config.globals) for (const name of globalNames) Reflect.set(globalThis, name, Reflect.get(vitest, name));
@@ -33,7 +33,7 @@ export async function startVitest(dialect: VitestSettings): Promise<void> {
 			checkGroups(file);
 			await file.snapshots.open(dialect.snapshotPath);
 		},
-		afterRun: () => file.end(failFile).finally(leaveProcess),
+		afterRun: () => file.end().finally(leaveProcess),
 	});
 
 	for (const path of file.config.snapshotSerializers ?? []) addSerializer(file, await modules.importFile(path), path);

@@ -69,6 +69,11 @@ export class SuiteTask extends Task {
 	}
 }
 
+interface Result {
+	state: string;
+	errors: unknown[] | undefined;
+}
+
 export class TestTask extends Task {
 	readonly type = 'test';
 	readonly annotations: object[] = [];
@@ -84,6 +89,9 @@ export class TestTask extends Task {
 	declare context: Record<string, unknown>;
 	#attempt: Context | undefined;
 	#hasHeld = false;
+	#result: Result | undefined;
+	/** A try has failed that no hook has excused and no retry has made up for. */
+	isLost = false;
 
 	constructor(name: string, mode: Mode, options: TaskOptions, parent: SuiteTask) {
 		super(name, mode, options, parent);
@@ -98,22 +106,44 @@ export class TestTask extends Task {
 		return this.#attempt;
 	}
 
-	get result(): object | undefined {
-		if (!this.#attempt) return undefined;
-		const { failed, errors, skipReason, retries, repeats, test } = this.#attempt;
-		const state = skipReason !== undefined ? 'skip' : failed ? 'fail' : this.#hasHeld ? 'pass' : 'run';
-		return {
-			state,
-			errors: errors.length ? [...errors] : undefined,
-			retryCount: retries,
-			repeatCount: repeats,
-			duration: test?.result?.duration,
-		};
+	get result(): Result | undefined {
+		const attempt = this.#attempt;
+		this.#result ??= attempt && this.#resultOf(attempt);
+		return this.#result;
 	}
 
 	begin(attempt: Context): void {
 		this.#attempt = attempt;
 		this.#hasHeld = false;
+		this.#result = undefined;
+	}
+
+	/** A hook may write to it, and so change the verdict. */
+	#resultOf(attempt: Context): Result {
+		const written: Partial<Result> & { failures?: number } = {};
+		const state = (): string =>
+			attempt.skipReason !== undefined ? 'skip' : attempt.failed ? 'fail' : this.#hasHeld ? 'pass' : 'run';
+		const result = {
+			get state(): string {
+				// A later failure overrules what was written.
+				return (written.failures === attempt.errors.length && written.state) || state();
+			},
+			set state(value) {
+				Object.assign(written, { state: value, failures: attempt.errors.length });
+			},
+			get errors(): unknown[] | undefined {
+				return written.errors ?? (attempt.errors.length ? [...attempt.errors] : undefined);
+			},
+			set errors(value) {
+				written.errors = value;
+			},
+			get duration(): number | undefined {
+				return attempt.test?.result?.duration;
+			},
+			retryCount: attempt.retries,
+			repeatCount: attempt.repeats,
+		};
+		return result;
 	}
 
 	hold(): void {

@@ -1,3 +1,4 @@
+import { stat } from '../../../base/fs/files.ts';
 import { readBytes } from '../../../base/fs/raw.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
 import type { ViteSettings } from '../settings.ts';
@@ -9,7 +10,7 @@ export function assetUrl(
 	root: string,
 	{ publicDir, inlineLimit = 4096 }: ViteSettings,
 ): string {
-	const bytes = path.endsWith('.svg') && !/[?&]no-inline\b/.test(query) ? readBytes(path) : undefined;
+	const bytes = path.endsWith('.svg') && !/[?&]no-inline\b/.test(query) && stat(path) ? readBytes(path) : undefined;
 	if (bytes && (bytes.length < inlineLimit || /[?&]inline\b/.test(query))) return dataUrl(bytes);
 	const names = [publicDir ?? root, root].map((directory) => displayPath(path, directory));
 	const name = names.find((each) => !each.startsWith('../'));

@@ -12,11 +12,13 @@ import { guardMissing, type Namespace, withInterop } from '../../../../modules/r
 import { Store } from '../../../../modules/store.ts';
 import { ModuleFunction } from '../../../shared/run/module-function.ts';
 import { notFound, Resolver } from '../../resolver.ts';
-import type { ViteSettings } from '../../settings.ts';
+import type { ViteSettings, VitestSettings } from '../../settings.ts';
+import { assetUrl } from '../../vite/asset-url.ts';
 import { splitId, urlOf } from '../../vite/ids.ts';
 import { applyDefines, createEnv, createMeta } from '../../vite/meta.ts';
 import { Plugins } from '../../vite/plugins.ts';
 import { Transformer } from '../../vite/transformer.ts';
+import { askRunner } from '../ask-runner.ts';
 import { createClient, createHotContext } from './client.ts';
 import { findManualMock } from './manual-mocks.ts';
 
@@ -34,6 +36,8 @@ interface Mock {
 	importer: string;
 	how: Factory | { spy?: boolean } | undefined;
 	instance?: Instance;
+	/** The file in `__mocks__` that stands for the module, once it has been looked for. */
+	manual?: string | false;
 }
 
 export class TestModules {
@@ -51,14 +55,16 @@ export class TestModules {
 	readonly #definedOnMeta: object;
 	#hasOffered = false;
 
-	constructor(vite: ViteSettings, provided: Provided) {
+	constructor({ vite, server = '', stubsAssets }: VitestSettings, provided: Provided) {
 		this.#vite = vite;
 		this.#provided = provided;
 		this.#store = new Store(
 			JSON.stringify([this.#root, vite, ensureLoader().bypass, settings.environment?.name]),
 			settings.file,
 		);
-		const plugins = vite.plugins && new Plugins(vite.plugins, this.#root, settings.environment ? 'client' : 'ssr');
+		const side = settings.environment ? 'client' : 'ssr';
+		const plugins = vite.plugins && new Plugins(vite.plugins, side, (question) => askRunner(server, question));
+		if (stubsAssets) ensureLoader().stubAssets();
 		this.#resolver = new Resolver(vite, this.#root, plugins);
 		this.#transformer = new Transformer(vite, this.#root, plugins, ensureLoader().bypass);
 		this.#definedOnMeta = applyDefines(vite.define ?? {});
@@ -141,18 +147,20 @@ export class TestModules {
 	}
 
 	#mocked(id: string, mock: Mock, waiters: Instance[]): Namespace | Promise<Namespace> {
+		const { how, specifier } = mock;
+		const mayBeManual = typeof how !== 'function' && !how?.spy;
+		mock.manual ??= (mayBeManual && findManualMock(this.#root, id, specifier, this.#resolver.isInPackage(id))) || false;
 		// What a mock is made from gets the original.
-		if (mock.instance?.waitsForAny(waiters)) return this.#actual(id, waiters);
+		const maker = mock.manual ? this.#runner.instances.get(mock.manual) : mock.instance;
+		if (maker?.waitsForAny(waiters)) return this.#actual(id, waiters);
+		if (mock.manual) return this.#actual(mock.manual, waiters);
 		if (mock.instance) return mock.instance.awaitedBy(waiters);
 		const instance = new Instance();
 		mock.instance = instance;
 		const original = async (): Promise<Namespace> =>
 			this.#actual(this.#idOf(mock.specifier, mock.importer, true), [instance]);
 		return instance.start(waiters, async () => {
-			const { how, specifier } = mock;
 			if (typeof how === 'function') return guardMissing(await callFactory(how, original, specifier), specifier);
-			const manual = !how?.spy && findManualMock(this.#root, id, specifier, this.#resolver.isInPackage(id));
-			if (manual) return this.#actual(manual, [instance]);
 			this.#provided.automock(await original(), instance.namespace, how?.spy === true);
 			return undefined;
 		});
@@ -191,6 +199,7 @@ export class TestModules {
 			import: (specifier) => this.#import(specifier, id, waiters),
 			importDynamically,
 			createMeta: () => this.#metaOf(path, importDynamically),
+			locate: settings.environment && ((name) => this.#locate(name, path)),
 			commonjs: { path, require: body.mayRequire && createRequire(isAbsolute(path) ? path : settings.file) },
 		});
 	}
@@ -201,6 +210,15 @@ export class TestModules {
 		if (settings.environment) meta.hot = createHotContext();
 		// Tests that stand in a source file run only when that file is the test file.
 		return path === settings.file ? Object.assign(meta, { vitest: this.#provided.api.vitest }) : meta;
+	}
+
+	/** For a browser, Vite turns a path beside a module into an address on its server. */
+	#locate(name: string, importer: string): [string, unknown] {
+		const isRelative = name.startsWith('.');
+		const path = (!isRelative && this.#resolve(name, importer)) || (isRelative && join(dirname(importer), name));
+		const [file, query] = splitId(path || '');
+		const address = isAbsolute(file) ? assetUrl(file, query, this.#root, this.#vite) : name;
+		return [address, Reflect.get(globalThis, 'location')];
 	}
 
 	#track<Value>(promise: Promise<Value>): Promise<Value> {

@@ -1,0 +1,95 @@
+// Answers the tests' questions: with the hooks of the config, and with one Vite for the whole run, as Vitest has.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { bundlePath, load } from '../../../base/lazy.ts';
+import { allHold } from '../../../modules/store.ts';
+import { type Answer, type ModuleQuestion, type Question, unpack } from '../vite/questions.ts';
+import { Thread } from '../vite/thread.ts';
+import type { Test } from './config.ts';
+import { runnerVariables, type Variables } from './env.ts';
+import type { ViteQuestion, ViteSetting } from './vite-thread.ts';
+
+export class Server {
+	/** Is absent until it is open. */
+	address: string | undefined;
+	/** What the plug-ins have set as they started. */
+	variables: Variables = {};
+	readonly #test: Test;
+	readonly #setting: () => ViteSetting;
+	/** The files that the plug-ins have read, and may remember. */
+	readonly #read = new Map<string, string>();
+	#thread: Thread<ViteQuestion> | undefined;
+	#queue: Promise<unknown> = Promise.resolve();
+
+	/** `test` is the root's, whose hooks serve all projects. */
+	constructor(test: Test, setting: () => ViteSetting) {
+		this.#test = test;
+		this.#setting = setting;
+	}
+
+	/** Returns what closes it, and Vite. */
+	async open(): Promise<() => Promise<void>> {
+		const { json } = load<typeof import('node:stream/consumers')>('node:stream/consumers');
+		const server = load<typeof import('node:http')>('node:http').createServer(async (request, response) => {
+			const answer = json(request).then((question) => this.#answer(question as Question));
+			const explain = (thrown: unknown): Answer => ({
+				error: { message: String(thrown), stack: Object(thrown).stack },
+			});
+			response.end(JSON.stringify(await answer.catch(explain)));
+		});
+		// Only its owner can enter the directory.
+		const directory = mkdtempSync(join(tmpdir(), 'tester-'));
+		this.address = join(process.platform === 'win32' ? '\\\\?\\pipe' : '', directory, 'socket');
+		await new Promise<void>((resolve, reject) => server.on('error', reject).listen(this.address, resolve).unref());
+		return async () => {
+			server.close();
+			rmSync(directory, { recursive: true, force: true });
+			const thread = this.#thread;
+			const answer = thread && (await this.#inTurn(() => thread.ask({ hook: 'close' })));
+			this.#thread = undefined;
+			await thread?.end();
+			const exitCode = answer && unpack<number>(answer);
+			if (exitCode) throw new Error(`A plug-in has set the exit code ${exitCode}.`);
+		};
+	}
+
+	/** Runs the hooks with which plug-ins start. Otherwise, Vite starts at the first question. */
+	async startVite(): Promise<void> {
+		this.variables = unpack(await this.#askVite({ hook: 'start' })) ?? {};
+	}
+
+	/** For a global set-up, which runs while no test does. */
+	readonly askSync = (question: ModuleQuestion): Answer => this.#note(this.#freshThread().askSync(question));
+
+	async #answer(question: Question): Promise<Answer> {
+		if (!('values' in question)) return this.#askVite(question);
+		return { value: this.#test[question.hook]?.(...question.values) !== false };
+	}
+
+	#askVite(question: ViteQuestion): Promise<Answer> {
+		return this.#inTurn(async () => this.#note(await this.#freshThread().ask(question)));
+	}
+
+	#inTurn(ask: () => Promise<Answer>): Promise<Answer> {
+		const answer = this.#queue.then(ask);
+		this.#queue = answer.catch(() => {});
+		return answer;
+	}
+
+	#freshThread(): Thread<ViteQuestion> {
+		if (!allHold([...this.#read])) {
+			void this.#thread?.end();
+			this.#thread = undefined;
+			this.#read.clear();
+		}
+		const env = { ...process.env, ...runnerVariables() };
+		this.#thread ??= new Thread(bundlePath('vite-plugins'), this.#setting(), { env });
+		return this.#thread;
+	}
+
+	#note(answer: Answer): Answer {
+		for (const [path, stamp] of answer.watched ?? []) if (stamp && !this.#read.has(path)) this.#read.set(path, stamp);
+		return answer;
+	}
+}

@@ -1,0 +1,195 @@
+// Runs the hooks of a config's plug-ins. The project's own Vitest sets Vite up, so they find all as they would under it.
+import fs from 'node:fs';
+import { createRequire, syncBuiltinESMExports } from 'node:module';
+import { join, resolve as resolvePath } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { workerData } from 'node:worker_threads';
+import { readSource } from '../../../base/fs/files.ts';
+import { isInstalled } from '../../../base/fs/paths.ts';
+import { witnessOf } from '../../../modules/store.ts';
+import { splitId } from '../vite/ids.ts';
+import type { Answer, ModuleQuestion, Transformed } from '../vite/questions.ts';
+import type { ThreadData } from '../vite/thread.ts';
+
+export interface ViteSetting {
+	/** Where Vitest is installed. */
+	directory: string | undefined;
+	/** As Vitest's command line would give them. */
+	options: object;
+}
+
+export type ViteQuestion = ModuleQuestion | { hook: 'start' } | { hook: 'close' };
+
+type Hook = (this: unknown, ...values: unknown[]) => unknown;
+type HookName = 'resolveId' | 'load' | 'transform';
+type Plugin = { name: string } & Partial<Record<HookName, Hook | { handler: Hook }>>;
+
+/** The parts of the two APIs that all versions share. */
+interface Vitest {
+	vite: Vite;
+	projects: { name: string; vite: Vite }[];
+	close(): Promise<void>;
+}
+
+interface Vite {
+	config: { plugins: Plugin[] };
+	environments?: Record<string, { plugins: Plugin[] }>;
+	pluginContainer: {
+		resolveId(id: string, importer: string, options: object): Promise<{ id: string } | null>;
+		load(id: string, options: object): Promise<string | { code: string; map?: object } | null>;
+		transform(code: string, id: string, options: object): Promise<{ code: string; map: { mappings?: string } | null }>;
+	};
+}
+
+const { port, answered, setting } = workerData as ThreadData<ViteSetting>;
+const variables = { ...process.env };
+const observed = new WeakSet<Plugin>();
+/** These would rewrite what our own module system handles. */
+const replaced = /^(vitest:|vite:(import-analysis|import-glob|dynamic-import-vars|define|client-inject)$)/;
+/** Vite's own plug-ins, but for those that process style sheets. */
+const builtIn = /^(alias$|builtin:|vitest|vite:(?!css(-post)?$))/;
+/** Every component of Vue imports this one, so each run would have to start Vite for it. */
+const constantModules = /^\0plugin-vue:export-helper$/;
+let started: Promise<Vitest> | undefined;
+/** What the hooks of the project's plug-ins have done for the question at hand. */
+let seen = { path: '', hooks: new Set<HookName>(), watched: new Set<string>() };
+/** What they have read as they started or for any question, besides its own file. A later answer may rest on it too. */
+const othersRead = new Set<string>();
+/** How many of their hooks are running. */
+let running = 0;
+
+noteReads();
+port.on('message', async (question: ViteQuestion) => {
+	port.postMessage(await answer(question).catch((error) => explain(error, question)));
+	wake();
+});
+process.on('exit', wake);
+
+function wake(): void {
+	Atomics.store(answered, 0, 1);
+	Atomics.notify(answered, 0);
+}
+
+async function answer(question: ViteQuestion): Promise<Answer> {
+	if (question.hook === 'close') {
+		// A start that failed has been reported.
+		await (await started?.catch(() => undefined))?.close();
+		return { value: Number(process.exitCode ?? 0) };
+	}
+	started ??= start();
+	const vitest = await started;
+	if (question.hook === 'start') {
+		const set = Object.entries(process.env).filter(([name, value]) => variables[name] !== value);
+		return { value: Object.fromEntries(set), watched: [...othersRead].map(witnessOf) };
+	}
+	const { id, side, plugins } = question;
+	const vite = vitest.projects.find(({ name }) => name === plugins.project)?.vite ?? vitest.vite;
+	for (const plugin of [...vite.config.plugins, ...(vite.environments?.[side]?.plugins ?? [])]) {
+		if (plugins.names.includes(plugin.name) || !builtIn.test(plugin.name)) observe(plugin);
+		else if (replaced.test(plugin.name)) plugin.transform &&= () => undefined;
+	}
+	const [path, query] = splitId(id);
+	const options = { ssr: side === 'ssr' };
+	seen = { path: resolvePath(path), hooks: new Set(), watched: new Set() };
+	// A plug-in serves a part of a component from what it kept of the whole, which may have come from our cache.
+	if (question.hook === 'transform' && question.source !== undefined && query.includes('&type='))
+		await transform(vite, path, readSource(path), options);
+	seen.hooks.clear();
+	const value = await (question.hook === 'resolveId'
+		? resolve(vite, question, options)
+		: transform(vite, id, question.source, options));
+	const watched = [...new Set([...seen.watched, ...othersRead])].filter((each) => each !== path);
+	const isOfFile = question.hook === 'transform' && (question.source !== undefined || constantModules.test(id));
+	return { value, watched: watched.map(witnessOf), lasts: isOfFile || !seen.hooks.has('load') };
+}
+
+async function start(): Promise<Vitest> {
+	if (!setting.directory) throw new Error('plug-ins need Vitest. Install it: npm install --save-dev vitest');
+	// The runner has read the config, and its faults are not news here.
+	process.env.VITE_CONFIG_NATIVE_IGNORE_WARNING = 'true';
+	const entry = createRequire(join(setting.directory, 'package.json')).resolve('vitest/node');
+	const { createVitest } = await import(pathToFileURL(entry).href);
+	const unwanted = { watch: false, api: false, ui: false, coverage: { enabled: false }, typecheck: { enabled: false } };
+	return recording(() => createVitest('test', { ...setting.options, ...unwanted }, { logLevel: 'error' }));
+}
+
+async function recording<Value>(work: () => Value): Promise<Value> {
+	running++;
+	try {
+		return await work();
+	} finally {
+		running--;
+	}
+}
+
+/** Few plug-ins say what else they read. Vue's takes a component's props from the file of their type, and remembers it. */
+function noteReads(): void {
+	for (const [owner, name] of [
+		[fs, 'readFileSync'],
+		[fs, 'readFile'],
+		[fs.promises, 'readFile'],
+	] as const) {
+		const read = Reflect.get(owner, name);
+		Reflect.set(owner, name, function (this: unknown, file: unknown, ...rest: unknown[]): unknown {
+			const path = typeof file === 'string' && running > 0 ? resolvePath(file) : '';
+			if (path && path !== seen.path && !isInstalled(path) && !/^\/(proc|sys)\//.test(path)) othersRead.add(path);
+			return read.call(this, file, ...rest);
+		});
+	}
+	syncBuiltinESMExports();
+}
+
+/** Vite's own resolver counts where ours has found nothing, since a plug-in may have changed its settings late. */
+async function resolve(
+	{ pluginContainer }: Vite,
+	{ id, importer, found }: ModuleQuestion & { hook: 'resolveId' },
+	options: object,
+): Promise<string | undefined> {
+	const theirs = await pluginContainer.resolveId(id, importer, options).catch((error) => {
+		if (error.plugin && !error.plugin.startsWith('vite:')) throw error;
+	});
+	const counts = theirs && (seen.hooks.has('resolveId') || (!found && fs.existsSync(splitId(theirs.id)[0])));
+	return counts ? theirs.id : undefined;
+}
+
+async function transform(
+	{ pluginContainer }: Vite,
+	id: string,
+	source: string | undefined,
+	options: object,
+): Promise<Transformed | undefined> {
+	const loaded = await pluginContainer.load(id, options);
+	const { code = source, map = undefined } = typeof loaded === 'string' ? { code: loaded } : (loaded ?? {});
+	if (code === undefined) return undefined;
+	const result = await pluginContainer.transform(code, id, { ...options, inMap: map });
+	if (!seen.hooks.has('load') && !seen.hooks.has('transform')) return undefined;
+	return { code: result.code, map: result.map?.mappings ? JSON.stringify(result.map) : null };
+}
+
+/** Notes which hooks give a result, since a module that none has touched is left to our own compiler. */
+function observe(plugin: Plugin): void {
+	if (observed.has(plugin)) return;
+	observed.add(plugin);
+	for (const name of ['resolveId', 'load', 'transform'] as const) {
+		const hook = plugin[name];
+		if (!hook) continue;
+		const original = typeof hook === 'function' ? hook : hook.handler;
+		async function handler(this: unknown, ...values: unknown[]): Promise<unknown> {
+			Reflect.set(this as object, 'addWatchFile', (path: string) => seen.watched.add(path));
+			const result = await recording(() => original.apply(this, values));
+			if (result !== undefined && result !== null) seen.hooks.add(name);
+			return result;
+		}
+		plugin[name] = typeof hook === 'function' ? handler : { ...hook, handler };
+	}
+}
+
+function explain(thrown: unknown, question: ViteQuestion): Answer {
+	const { message = String(thrown), stack = '', plugin } = Object(thrown);
+	const occasion = 'id' in question ? `on ${question.id}` : `to ${question.hook}`;
+	const text = `${plugin ? `The plug-in ${plugin}` : 'Vite'} failed ${occasion}: ${message}`;
+	const frames = String(stack)
+		.split('\n')
+		.filter((line) => /^\s+at /.test(line) && !line.includes('node_modules'));
+	return { error: { message: text, stack: [`Error: ${text}`, ...frames].join('\n') } };
+}

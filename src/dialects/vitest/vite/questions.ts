@@ -1,0 +1,33 @@
+// What a test asks of the runner, which holds the config's functions and the project's Vite.
+import type { Witness } from '../../../modules/store.ts';
+import type { PluginSettings } from '../settings.ts';
+
+/** Files with a DOM are compiled for the client. */
+export type Side = 'client' | 'ssr';
+
+export type ModuleQuestion = { id: string; side: Side; plugins: PluginSettings } & (
+	| { hook: 'resolveId'; importer: string; found: string | undefined }
+	| { hook: 'transform'; source: string | undefined }
+);
+
+export type Question = ModuleQuestion | { hook: 'onConsoleLog' | 'onUnhandledError'; values: unknown[] };
+
+export interface Answer<Value = unknown> {
+	value?: Value;
+	error?: { message: string; stack?: string };
+	/** The other files that a plug-in has read. */
+	watched?: Witness[];
+	/** It may be cached. A module that `load` makes up may depend on anything. */
+	lasts?: boolean;
+}
+
+export interface Transformed {
+	code: string;
+	map: string | null;
+}
+
+/** Throws what the answer says has been thrown. */
+export function unpack<Value>({ value, error }: Answer): Value | undefined {
+	if (error) throw Object.assign(new Error(error.message), error);
+	return value as Value | undefined;
+}

@@ -1,0 +1,50 @@
+// A thread that answers one question at a time. Imports and the console cannot await, so the caller may block.
+import type { MessagePort, Worker, WorkerOptions } from 'node:worker_threads';
+import { load } from '../../../base/lazy.ts';
+import type { Answer } from './questions.ts';
+
+/** The thread's `workerData`. It posts each answer to the port, and then sets and notifies `answered`. */
+export interface ThreadData<Setting> {
+	port: MessagePort;
+	answered: Int32Array;
+	setting: Setting;
+}
+
+const { wait, store } = Atomics;
+const ended: Answer = { error: { message: "The thread that runs Vite's plug-ins has ended." } };
+
+export class Thread<Question> {
+	readonly #threads = load<typeof import('node:worker_threads')>('node:worker_threads');
+	readonly #answered = new Int32Array(new SharedArrayBuffer(4));
+	readonly #port: MessagePort;
+	readonly #worker: Worker;
+	readonly #ended: Promise<Answer>;
+
+	constructor(script: string, setting: unknown, options: WorkerOptions) {
+		const { port1, port2 } = new this.#threads.MessageChannel();
+		const workerData: ThreadData<unknown> = { port: port2, answered: this.#answered, setting };
+		this.#port = port1;
+		this.#worker = new this.#threads.Worker(script, { ...options, workerData, transferList: [port2] });
+		this.#ended = new Promise((resolve) => {
+			this.#worker.on('error', (error) => resolve({ error: { message: String(error) } }));
+			this.#worker.on('exit', () => resolve(ended));
+		});
+		this.#worker.unref();
+	}
+
+	askSync(question: Question): Answer {
+		store(this.#answered, 0, 0);
+		this.#port.postMessage(question);
+		wait(this.#answered, 0, 0);
+		return this.#threads.receiveMessageOnPort(this.#port)?.message ?? ended;
+	}
+
+	ask(question: Question): Promise<Answer> {
+		this.#port.postMessage(question);
+		return Promise.race([new Promise<Answer>((resolve) => this.#port.once('message', resolve)), this.#ended]);
+	}
+
+	async end(): Promise<void> {
+		await this.#worker.terminate();
+	}
+}
