@@ -24,6 +24,7 @@ const plain = {
 	'vite-plugins': 'src/dialects/vitest/config/vite-thread.ts',
 	'own-vitest': 'src/dialects/vitest/config/own-driver.ts',
 	'own-mocha': 'src/dialects/mocha/config/own-driver.ts',
+	'ts-jest-checker': 'src/dialects/jest/config/compilers/type-checker-thread.ts',
 	environments: 'src/host/environments/open.ts',
 	coverage: 'src/runner/coverage/index.ts',
 	collector: 'src/host/collector.ts',

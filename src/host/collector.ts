@@ -55,7 +55,7 @@ export function startCoverage(directory: string, test: string, state: LoaderStat
 		const own = result.filter(({ url }) => url.endsWith('/collector.cjs')).flatMap(({ functions }) => functions);
 		disturbed = !own.some(({ functionName, isBlockCoverage }) => functionName === witness.name && isBlockCoverage);
 		if (disturbed) throw new Error("the test used V8's profiler, which stops or resets the counting.");
-		current.record(test, result, state.loaded);
+		current.record(test, result, state.loaded, state.leavesTypeScript ? counting : undefined);
 	};
 }
 
@@ -83,7 +83,9 @@ class Recorder {
 		this.#roots = parse(readFileSync(join(directory, rootsFile), 'utf8'));
 	}
 
-	record(test: string, scripts: Script[], loaded: Loaded): void {
+	/** `asked` is given where another compiler than ours may have made the code. */
+	record(test: string, scripts: Script[], loaded: Loaded, asked: Session | undefined): void {
+		if (asked) askInspector(asked, 'Debugger.enable');
 		const instances = new Map<string, Script[]>();
 		for (const script of scripts) {
 			const { url, functions } = script;
@@ -97,12 +99,13 @@ class Recorder {
 		for (const [url, group] of instances) {
 			const path = this.#paths.get(url);
 			if (path === undefined || path === test) continue;
-			for (const run of this.#runsOf(url, path, group, loaded)) {
+			for (const run of this.#runsOf(url, path, group, loaded, asked)) {
 				const key = stringify(run);
 				if (!this.#positions.has(key)) record.added.push(run);
 				record.runs.push(this.#positions.get(key) ?? this.#positions.set(key, this.#positions.size).size - 1);
 			}
 		}
+		if (asked) askInspector(asked, 'Debugger.disable');
 		writeFileSync(join(this.directory, recordsName), `${stringify(record)}\n`, { flag: 'a' });
 	}
 
@@ -120,7 +123,7 @@ class Recorder {
 	}
 
 	/** The inspector names CommonJS by URL too, so only its length tells which text a script is. */
-	#runsOf(url: string, path: string, scripts: Script[], loaded: Loaded): ScriptRun[] {
+	#runsOf(url: string, path: string, scripts: Script[], loaded: Loaded, asked?: Session): ScriptRun[] {
 		const textOf = (script: Script): Compiled | undefined =>
 			[loaded.get(url), loaded.get(path)].find(
 				(text) =>
@@ -134,7 +137,7 @@ class Recorder {
 		return scripts
 			.filter((script) => script !== facade)
 			.map((script) => {
-				const text = textOf(script);
+				const text = textOf(script) ?? (asked && textFrom(asked, script, path));
 				return { path, length: lengthOf(script), compiled: text && this.#store(text), ranges: rangesOf(script) };
 			});
 	}
@@ -151,6 +154,16 @@ class Recorder {
 		}
 		return name;
 	}
+}
+
+/** Returns the code that ran, if a compiler has made it and has left a map in it. */
+function textFrom(asked: Session, { scriptId }: Script, path: string): Compiled | undefined {
+	const code = askInspector<{ scriptSource: string }>(asked, 'Debugger.getScriptSource', { scriptId }).scriptSource;
+	const [, encoded] = /.*\/\/# sourceMappingURL=data:[^,]*base64,([\w+/=]*)/s.exec(code) ?? [];
+	const source = readFileSync(path, 'utf8');
+	if (!encoded || source.includes(encoded)) return undefined;
+	const map = stringify({ ...parse(Buffer.from(encoded, 'base64').toString()), sourcesContent: [source] });
+	return { format: 'commonjs', code, map };
 }
 
 function lengthOf({ functions }: Script): number {

@@ -9,6 +9,8 @@ export interface Loader {
 	readonly bypass: BypassPaths | undefined;
 	/** Lifts the locks of modules that load from now on. */
 	startBypass(paths: BypassPaths): void;
+	/** Leaves TypeScript to Node and to the project's own hooks, or takes it back. */
+	leaveTypeScript(isLeft: boolean): void;
 	/** Makes stubs of the style sheets and images that load from now on. */
 	stubAssets(): void;
 	/**

@@ -132,4 +132,5 @@ export interface Switches {
 	/** The paths of ES modules that `require` has loaded as CommonJS. An `import` must find the same instance. */
 	copies: Set<string>;
 	stubsAssets: boolean;
+	leavesTypeScript: boolean;
 }

@@ -52,6 +52,8 @@ export interface JobSettings {
 	filter?: string;
 	/** Run only the tests that hold these lines. */
 	lines?: number[];
+	/** By path, the error to throw in place of loading a file. */
+	typeErrors?: Record<string, string>;
 	/** Modules to import before the file. */
 	imports?: string[];
 	/** Where to leave V8's coverage. */

@@ -38,6 +38,8 @@ export interface JestTransform {
 	fingerprint: string;
 	/** The fingerprint and a file's text decide the result, so the transformer need not be loaded to ask for a key. */
 	isPure: boolean;
+	/** With the config's options it would throw for a type error, so the runner has it check beside the tests. */
+	checksTypes?: boolean;
 }
 
 /** What we use of Jest's `ProjectConfig`. Transformers, environments and reporters get all of it. */

@@ -22,6 +22,8 @@ export interface MochaSettings {
 	files: { path: string; lines?: number[] }[];
 	/** Paths or names of packages, to load before the files. */
 	require: string[];
+	/** A config that is a module. Mocha runs it in the tests' process, where it may leave globals or a compiler. */
+	configScript?: string;
 	/** Each file is a job, and the runner calls the global fixtures. */
 	isParallel: boolean;
 	/** For Mocha's constructor. */

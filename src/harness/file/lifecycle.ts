@@ -7,7 +7,7 @@ import { clearTimeout, exit, nextTurn, setImmediate, setTimeout } from '../../ba
 import { nodeGlobalsKey } from '../../base/node-globals.ts';
 import { forEachFile } from '../../base/per-file.ts';
 import { harness } from '../../context/scope.ts';
-import { settings } from '../../context/settings.ts';
+import { notify, settings } from '../../context/settings.ts';
 import { currentHost, lingerLimit, runnerKey } from '../../protocol/messages.ts';
 import { exitCodes } from '../../protocol/results.ts';
 import { active, fileStrayError } from '../run/activity.ts';
@@ -159,19 +159,22 @@ function afterTests(): void {
 	const hasMore = hasQueuedTests() && !settings.dialect;
 	if (hasMore) scheduleTests();
 	if (hasMore || entry !== 'evaluated') return;
-	if (settings.forceExit || loadFailed || hasTimedOut) {
+	if ((settings.forceExit && !dialect.lingers) || loadFailed || hasTimedOut) {
 		endFile();
 	} else {
 		currentHost()?.send({ type: 'idle' });
-		lingerTimer = setTimeout(failLingering, lingerLimit).unref();
+		lingerTimer = setTimeout(endLingering, lingerLimit).unref();
 	}
 }
 
-function failLingering(): void {
-	script.failWith(
-		`The file is still alive ${lingerLimit / 1000} s after its last test, held by: ${describeHandles()}.\n` +
-			'Close what the tests opened, or add @forceExit.',
-	);
+function endLingering(): void {
+	const fact = `The file is still alive ${lingerLimit / 1000} s after its last test, held by: ${describeHandles()}.`;
+	if (settings.forceExit) {
+		notify(`${fact} It is ended now. Close what the tests opened, or add --force-exit.`);
+		endFile();
+		return;
+	}
+	script.failWith(`${fact}\nClose what the tests opened, or add @forceExit.`);
 	endNow(exitCodes.error);
 }
 

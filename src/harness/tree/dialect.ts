@@ -28,6 +28,8 @@ export interface Dialect {
 	retriesLast: boolean;
 	/** A test that is marked with `only` fails the file. By default it does so in CI. */
 	forbidsOnly?: boolean;
+	/** What the tests have left running gets a while to end, and may still fail the file. */
+	lingers?: boolean;
 	/** The limit of a hook that has none of its own. */
 	hookTimeout(context: Context): number;
 

@@ -44,7 +44,10 @@ export function hookCommonjs(engine: CommonjsEngine): void {
 	const { _compile } = internals.prototype;
 
 	internals._resolveFilename = function (this: unknown, request, parent, isMain, options): string {
-		const importer = isOwnWork() || (options && 'paths' in options && options.paths) ? undefined : parent?.filename;
+		const importer =
+			isOwnWork() || engine.state().leavesTypeScript || (options && 'paths' in options && options.paths)
+				? undefined
+				: parent?.filename;
 		try {
 			return (
 				(importer && resolveTypeScript(request, importer, 'require')) ||
@@ -77,9 +80,10 @@ export function hookCommonjs(engine: CommonjsEngine): void {
 			return engine.run(this, stubOf(filename, content), filename, 'commonjs');
 		const imported = isTypeScript(filename) ? state.importedModule(filename) : undefined;
 		if (imported && sharesInstance(engine, this, filename, imported)) return undefined;
-		const compiled = needsCompiling(filename, state.bypass)
-			? engine.compile(filename, content, { required: true, bypass: state.bypass })
-			: undefined;
+		const compiled =
+			(state.bypass || !state.leavesTypeScript) && needsCompiling(filename, state.bypass)
+				? engine.compile(filename, content, { required: true, bypass: state.bypass })
+				: undefined;
 		state.noteLoaded(filename, compiled);
 		return engine.run(this, compiled?.code ?? content, filename, compiled?.format ?? format, compiled);
 	};
@@ -90,13 +94,14 @@ export function hookCommonjs(engine: CommonjsEngine): void {
 		loadJson?.call(this, module, filename);
 	};
 
+	const loadJavaScript = internals._extensions['.js'];
 	// Node hands every unknown extension to the handler of `.js`, but tools such as proxyquire read the table.
 	for (const extension of ['.ts', '.tsx']) {
-		internals._extensions[extension] ??= (module, filename) => internals._extensions['.js']?.(module, filename);
+		internals._extensions[extension] ??= (module, filename) =>
+			(engine.state().leavesTypeScript ? loadJavaScript : internals._extensions['.js'])?.(module, filename);
 	}
-	const loadJavaScript = internals._extensions['.js'];
 	internals._extensions['.js'] = function (this: unknown, module, filename): void {
-		if (isTypeScript(filename)) module._compile(readSource(filename), filename);
+		if (isTypeScript(filename) && !engine.state().leavesTypeScript) module._compile(readSource(filename), filename);
 		else loadJavaScript?.call(this, module, filename);
 	};
 }

@@ -15,7 +15,13 @@ let hooks: Hooks;
 
 export function initialize({ port, cache }: ThreadData): void {
 	useCacheDirectory(cache);
-	let switches: Switches = { bypass: undefined, substitutes: new Map(), copies: new Set(), stubsAssets: false };
+	let switches: Switches = {
+		bypass: undefined,
+		substitutes: new Map(),
+		copies: new Set(),
+		stubsAssets: false,
+		leavesTypeScript: false,
+	};
 	const latest = (): Switches => {
 		for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port)) switches = next.message;
 		return switches;

@@ -1,7 +1,7 @@
 // The logic of Node's `resolve` and `load` hooks, free of whether they run in this thread or in their own.
 import type { LoadFnOutput, ResolveFnOutput, ResolveHookContext } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { readSource } from '../../base/fs/files.ts';
+import { isTypeScript, readSource } from '../../base/fs/files.ts';
 import { isAsset, stubOf } from '../registry/assets.ts';
 import { bridgeTo, type Offer, offerOf } from '../registry/bridge.ts';
 import { commonjsFacade } from '../registry/facade.ts';
@@ -43,11 +43,13 @@ export class Hooks {
 		const [specifier, parentURL]: [string, string | undefined] = isQuestion
 			? JSON.parse(decodeURIComponent(given.slice(questionScheme.length)))
 			: [given, context.parentURL];
+		// TypeScript's rules hold for what this file imports.
+		const importer = this.#switches().leavesTypeScript ? undefined : parentURL;
 		return {
-			specifier: resolveImport(specifier, parentURL) ?? specifier,
+			specifier: resolveImport(specifier, importer) ?? specifier,
 			context: { ...context, parentURL },
 			recover: (error) => {
-				const repaired = repairImport((error as { url?: string }).url, parentURL);
+				const repaired = repairImport((error as { url?: string }).url, importer);
 				if (!repaired) throw error;
 				return repaired;
 			},
@@ -55,7 +57,7 @@ export class Hooks {
 				if (parentURL === undefined) this.#lastRoot = result.url;
 				const standIn = isQuestion ? undefined : generated(this.#standIn(result.url, specifier, parentURL));
 				if (standIn) return standIn;
-				return impliesJson(result.url, parentURL) ? { ...result, importAttributes: { type: 'json' } } : result;
+				return impliesJson(result.url, importer) ? { ...result, importAttributes: { type: 'json' } } : result;
 			},
 		};
 	}
@@ -83,9 +85,9 @@ export class Hooks {
 	}
 
 	#compile(path: string): Compiled | undefined {
-		const { bypass, copies, stubsAssets } = this.#switches();
+		const { bypass, copies, stubsAssets, leavesTypeScript } = this.#switches();
 		if (stubsAssets && isAsset(path)) return { format: 'commonjs', code: stubOf(path, readSource(path)) };
-		if (!needsCompiling(path, bypass)) return undefined;
+		if ((leavesTypeScript && isTypeScript(path)) || !needsCompiling(path, bypass)) return undefined;
 		return compile(path, readSource(path), { bypass, required: copies.has(path) });
 	}
 

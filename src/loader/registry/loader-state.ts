@@ -27,6 +27,7 @@ export class LoaderState implements Loader, Switches {
 	readonly substitutes = new Map<string, string>();
 	readonly copies = new Set<string>();
 	stubsAssets = false;
+	leavesTypeScript = false;
 	/** The exports of each stand-in, which its source reads by index. */
 	readonly standIns: object[] = [];
 	readonly #loaded = new Map<string, Compiled | undefined>();
@@ -66,6 +67,11 @@ export class LoaderState implements Loader, Switches {
 
 	startBypass(paths: BypassPaths): void {
 		this.bypass = paths;
+		this.#announce();
+	}
+
+	leaveTypeScript(isLeft: boolean): void {
+		this.leavesTypeScript = isLeft;
 		this.#announce();
 	}
 
@@ -126,8 +132,8 @@ export class LoaderState implements Loader, Switches {
 	}
 
 	#announce(): void {
-		const { bypass, substitutes, copies, stubsAssets } = this;
-		this.#engine.switched?.({ bypass, substitutes, copies, stubsAssets });
+		const { bypass, substitutes, copies, stubsAssets, leavesTypeScript } = this;
+		this.#engine.switched?.({ bypass, substitutes, copies, stubsAssets, leavesTypeScript });
 	}
 }
 

@@ -111,7 +111,7 @@ function dialectJobs(given: TestFile, dialect: DialectProject, all: readonly Tes
 		checkDom(job.environment, path);
 		addStart(job.annotations, launch);
 		addStart(job.annotations, project.start);
-		job.ownProcess = dialect.sharing === 'one-job' ? 'it is a whole run' : whyOwnProcess(job.annotations);
+		job.ownProcess = launch.ownProcess ? 'its runner needs one' : whyOwnProcess(job.annotations);
 	} catch (error) {
 		job.decided = { status: 'failed', reason: (error as Error).message };
 	}

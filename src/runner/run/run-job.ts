@@ -3,6 +3,7 @@
 import type { JobInfo, JobResult } from '../../../reporters/types.ts';
 import { detectCi } from '../../base/ci.ts';
 import { expectsDebugger } from '../../base/debugging.ts';
+import type { TypeChecker } from '../../dialects/shared/config/reader.ts';
 import { type JobSettings, matchesFilter, selectsTitle } from '../../protocol/launch.ts';
 import { failedScript, type TestResult } from '../../protocol/results.ts';
 import type { Options } from '../options/resolve.ts';
@@ -45,13 +46,21 @@ export function describeJob({ file, variant, annotations }: Job): JobInfo {
 }
 
 /** Resolves with nothing if the job was cancelled before it had run. */
-export async function runJob(job: Job, context: RunContext, announce: () => void): Promise<FinishedJob | undefined> {
+export async function runJob(
+	job: Job,
+	context: RunContext,
+	announce: () => void,
+	checker?: TypeChecker,
+): Promise<FinishedJob | undefined> {
 	const { options, pool, stop } = context;
 	let duration = 0;
 	let announced = false;
 	const onStart = (): void => {
-		if (!announced) announce();
+		if (announced) return;
 		announced = true;
+		announce();
+		// The checker starts beside the job, with the one file that it is sure to load.
+		void checker?.errorsIn([job.path]);
 	};
 	const finish = (tests: TestResult[], execution?: JobLog): JobResult => ({
 		...describeJob(job),
@@ -79,8 +88,17 @@ export async function runJob(job: Job, context: RunContext, announce: () => void
 	const batchable = !options.stopOnFail;
 	settings.timeout = limit;
 	const assignment = { settings, env, nodeOptions: flags, ownProcess, timeout: limit, batchable, onStart };
+	settings.dependencies ||= checker !== undefined;
 	let execution = await pool.run(assignment, false);
-	if (!execution) return undefined;
+	if (execution && checker) {
+		const typeErrors = await checker.errorsIn([job.path, ...(execution.dependencies ?? [])]);
+		// Only a second run tells what they fail: the file, or the test that loads the module.
+		if (Object.keys(typeErrors).length && !stop.aborted) {
+			settings.typeErrors = typeErrors;
+			execution = await pool.run(assignment, true);
+		}
+	}
+	if (!execution || (checker && stop.aborted)) return undefined;
 	onStart();
 	let tests = judge(job, execution);
 	const first = tests;

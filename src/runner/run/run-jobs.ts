@@ -21,12 +21,15 @@ export async function runJobs(
 ): Promise<Scheduled> {
 	const { options, pool, stop } = context;
 	const results: JobResult[] = [];
+	const projects = new Set(jobs.map(({ project }) => project.dialect));
+	const checkers = new Map([...projects].map((each) => [each, each?.openChecker?.(context.shared.cache)]));
 	let halted = false;
 	let leftOut = false;
 
 	const runOne = async (job: Job): Promise<void> => {
 		const onStart = (): void => reporting.jobStarted(describeJob(job));
-		const finished = stop.aborted || halted ? undefined : await runJob(job, context, onStart);
+		const finished =
+			stop.aborted || halted ? undefined : await runJob(job, context, onStart, checkers.get(job.project.dialect));
 		leftOut ||= !finished;
 		if (!finished) return;
 		const { result, followUps, execution } = finished;
@@ -50,7 +53,10 @@ export async function runJobs(
 		return turn;
 	};
 	const groupOf = ({ project }: Job): number => project.dialect?.group ?? 0;
-	const interrupt = (): void => pool.killAll('Interrupted.');
+	const interrupt = (): void => {
+		pool.killAll('Interrupted.');
+		for (const checker of checkers.values()) void checker?.close();
+	};
 	stop.addEventListener('abort', interrupt);
 	try {
 		for (const group of [...new Set(jobs.map(groupOf))].sort((one, other) => one - other)) {
@@ -58,6 +64,7 @@ export async function runJobs(
 		}
 	} finally {
 		stop.removeEventListener('abort', interrupt);
+		for (const checker of checkers.values()) await checker?.close();
 	}
 	return { results, stopped: stop.aborted ? 'interrupted' : leftOut ? 'stop-on-fail' : undefined };
 }

@@ -154,7 +154,7 @@ test("environments: jsdom, and those that extend Jest's", async () => {
 });
 
 test('decorators get the metadata that ts-jest takes from the types, also once an enum has changed', async () => {
-	const { failed, project, output } = await compare(packages, {
+	const { failed, project } = await compare(packages, {
 		...config({ preset: 'ts-jest' }),
 		'tsconfig.json':
 			'{ "compilerOptions": { "experimentalDecorators": true, "emitDecoratorMetadata": true, "types": [], "lib": ["es5"] } }',
@@ -163,7 +163,6 @@ test('decorators get the metadata that ts-jest takes from the types, also once a
 		'a.test.js': `test('type', () => { let seen; Reflect.metadata = (_key, type) => { seen = type; }; require('./item'); expect(seen.name).toBe('String'); });`,
 	});
 	Assert.false(failed);
-	Assert.contains('ts-jest would also check the types', output);
 	project.write('kind.ts', 'export enum Kind { Tea = 1 }');
 	Assert.contains('Received: "Number"', (await project.tester([])).output);
 });

@@ -52,8 +52,9 @@ test.each([
 	[['--check-leaks', '--global', 'allowed*']],
 	[['--async-only', '--forbid-pending', '--fail-hook-affected-tests']],
 	[['--bail', '-A']],
+	[['-c', 'test/a.js', '-s', '5', '--throw-deprecation', '--exclude', 'test/b.js', '-p', '-j', '1']],
 ])('the flags %j', async (args) => {
-	Assert.notSame(0, (await compare(mocha, { 'test/a.js': mixed }, { args })).tests.length);
+	Assert.notSame(0, (await compare(mocha, { 'test/a.js': mixed, 'test/b.js': passing }, { args })).tests.length);
 });
 
 const fixtures = `${head}
@@ -63,14 +64,18 @@ const reads = (name) =>
 	`${head} it('${name}', function () { assert.deepEqual([process.env.PORT, this.hooked], ['1', true]); });`;
 
 test.each([{}, { parallel: true, jobs: 2 }])('root hooks and global fixtures, with %j', async (more) => {
-	const { project, failed } = await compare(mocha, {
-		'.mocharc.json': JSON.stringify({ require: ['fixtures.js', 'hooks.mjs'], ...more }),
-		'fixtures.js': fixtures,
-		'hooks.mjs':
-			'export const mochaHooks = async () => ({ beforeEach: [function (done) { this.hooked = true; done(); }] });',
-		'test/a.js': reads('a'),
-		'test/b.js': reads('b'),
-	});
+	const { project, failed } = await compare(
+		mocha,
+		{
+			'.mocharc.json': JSON.stringify({ require: ['fixtures.js', 'hooks.mjs'], ...more }),
+			'fixtures.js': fixtures,
+			'hooks.mjs':
+				'export const mochaHooks = async () => ({ beforeEach: [function (done) { this.hooked = true; done(); }] });',
+			'test/a.js': reads('a'),
+			'test/b.js': reads('b'),
+		},
+		{ args: ['-j', '2'] },
+	);
 	Assert.equal([false, 'up\ndown kept\n'], [failed, project.read('log.txt')]);
 });
 
@@ -98,7 +103,6 @@ test.each([
 	['{ "parallel": true, "sort": true }', "Mocha's sort cannot go with parallel"],
 	['{ "require": "none" }', 'require names none, but there is no such file or package'],
 	['{ "timeout": "soon" }', 'timeout must be a time'],
-	['{ "dryRun": true }', 'dry-run is not supported'],
 	['{ "spec": [1] }', 'spec must be a text'],
 	['{\n"spec": }', '.mocharc.json:2'],
 	['[]', 'must hold an object'],
@@ -108,12 +112,35 @@ test.each([
 	Assert.contains(message, output);
 });
 
-test('our compiler stands in for ts-node, and other flags reach Node', async () => {
-	const { tests } = await run({
-		'.mocharc.json': '{ "require": "ts-node/register", "loader": "ts-node/esm", "extension": "ts", "expose-gc": true }',
-		'sum.ts': 'export const sum = (a: number, b: number): number => a + b;',
-		'test/a.ts':
-			"import { expect } from 'chai'; import { sum } from '../sum'; it('adds', () => { gc!(); expect(sum(1, 2)).to.equal(__dirname && 3); });",
+test('a reporter writes its file, and may fail the run', async () => {
+	const xunit = await run({ 'test/a.js': passing }, ['-R', 'xunit', '-O', 'output=out.xml']);
+	Assert.contains('<testcase classname="" name="runs"', xunit.project.read('out.xml'));
+	const { code, tests } = await run({
+		'.mocharc.json': '{ "reporter": "./strict.js", "reporterOption": { "most": 0 } }',
+		'strict.js': `module.exports = class {
+			constructor(runner, { reporterOption }) { this.done = (_, end) => setTimeout(end, 5, runner.total - reporterOption.most); }
+		};`,
+		'test/a.js': passing,
 	});
-	Assert.equal(['passed test/a.ts > adds'], tests);
+	Assert.equal([1, ['passed test/a.js > runs', 'failed test/a.js > ']], [code, tests]);
+});
+
+test('a dry run passes no test, and nothing lets a failed test pass the run', async () => {
+	const files = { 'test/a.js': "it('fails', () => { throw 1; });" };
+	Assert.equal(['skipped test/a.js > fails'], (await run(files, ['--dry-run'])).tests);
+	Assert.same(1, (await run(files, ['--pass-on-failing-test-suite'])).code);
+});
+
+test('under parallel, only fails its file, and a fixture may come from another module', async () => {
+	const { tests } = await run(
+		{
+			'.mocharc.json': '{ "parallel": true, "require": "./all.js" }',
+			'all.js': "module.exports = require('./fixtures.js');",
+			'fixtures.js': "exports.mochaGlobalSetup = () => { process.env.READY = '1'; };",
+			'test/a.js': "it.only('marked', () => {});",
+			'test/b.js': "it('ready', () => { process.env.READY.length; });",
+		},
+		['-j', '2'],
+	);
+	Assert.equal(['failed test/a.js > ', 'passed test/b.js > ready'], tests);
 });

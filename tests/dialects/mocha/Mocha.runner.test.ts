@@ -9,7 +9,7 @@ const sharing = {
 
 test('files share one process, unless parallel is set', async () => {
 	Assert.equal(['passed test/a.js > sets', 'passed test/b.js > reads'], (await run(sharing)).tests);
-	Assert.equal(['passed test/a.js > sets', 'failed test/b.js > reads'], (await run(sharing, ['--parallel'])).tests);
+	Assert.equal(['passed test/a.js > sets', 'failed test/b.js > reads'], (await run(sharing, ['-p', '-j', '2'])).tests);
 });
 
 test('--failed runs all the files again, and then none', async () => {
@@ -44,7 +44,10 @@ test('a test that never yields is ended and blamed, but loading and a lifted lim
 test("a patch of Mocha's classes ends with its file", async () => {
 	const source =
 		"const { Context } = require('mocha'); if (Context.prototype.extra) throw 1; Context.prototype.extra = 1; it('t', () => {});";
-	Assert.same(0, (await run({ 'test/a.js': source, 'test/b.js': source, 'test/c.js': source }, ['--parallel'])).code);
+	Assert.same(
+		0,
+		(await run({ 'test/a.js': source, 'test/b.js': source, 'test/c.js': source }, ['-p', '-j', '2'])).code,
+	);
 });
 
 test('any error with expected and actual gets the path, the diff and the code frame', async () => {
@@ -86,7 +89,7 @@ test('a file that exits, cannot load or never calls run() fails, and what a file
 			'test/d.js':
 				"it('serves', () => { require('node:net').createServer().listen(0, '127.0.0.1'); setInterval(() => {}, 9); });",
 		},
-		['--parallel'],
+		['-p', '-j', '2'],
 	);
 	Assert.equal(
 		['failed test/a.js > exits', 'failed test/b.js > ', 'failed test/c.js > ', 'passed test/d.js > serves'],
@@ -143,4 +146,40 @@ test('a grep that matches nothing fails the run', async () => {
 	const { code, output } = await run({ 'test/a.js': "it('t', () => {});" }, ['--grep', 'other']);
 	Assert.same(2, code);
 	Assert.contains('No test was selected', output);
+});
+
+test.each([
+	['a timer that throws', "setTimeout(() => { throw new Error('late'); }, 100);", [], 1],
+	['the same under --exit', "setTimeout(() => { throw new Error('late'); }, 2000);", ['--exit'], 0],
+	['a second done()', 'setTimeout(done, 100);', [], 1],
+	['an exit code', 'process.exitCode = 3;', [], 0],
+	['a timer that never ends', 'setInterval(() => {}, 100);', [], 0],
+])('after the last test, %s', async (_, code, args, expected) => {
+	const result = await run({ 'test/a.js': `it('t', (done) => { ${code} done(); });` }, args);
+	Assert.equal([expected, 'passed test/a.js > t'], [result.code, result.tests[0]]);
+});
+
+test('a global teardown that throws fails the run', async () => {
+	const { code, output } = await run(
+		{
+			'down.js': "exports.mochaGlobalTeardown = () => { throw new Error('left open'); };",
+			'test/a.js': "it('t', () => {});",
+		},
+		['-r', './down.js'],
+	);
+	Assert.same(1, code);
+	Assert.contains('left open', output);
+});
+
+test('built-ins that stay stubbed until afterEach reach no report', async () => {
+	const { tests, output } = await run({
+		'test/a.js': `const stubs = [[Array.prototype, 'filter'], [Array.prototype, 'flatMap'], [Object, 'assign'], [String.prototype, 'split'], [Math, 'abs']];
+			const real = stubs.map(([holder, name]) => holder[name]);
+			const stub = () => { for (const [holder, name] of stubs) holder[name] = () => { throw new Error('stub'); }; };
+			afterEach(() => stubs.forEach(([holder, name], index) => { holder[name] = real[index]; }));
+			it('passes', stub);
+			it('fails', () => { stub(); throw Object.defineProperties(new Error('differs'), { expected: { value: [1] }, actual: { value: [2] }, showDiff: { value: false } }); });`,
+	});
+	Assert.equal(['passed test/a.js > passes', 'failed test/a.js > fails'], tests);
+	Assert.match('%A%differs%A%> 6 |%A%', output);
 });

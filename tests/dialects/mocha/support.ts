@@ -14,6 +14,7 @@ export async function run(files, args = [], env = {}) {
 	const project = await projectWith(mocha, files);
 	const { code, output } = await project.tester(['-j', '1', '-o', 'console', '-o', 'json:report.json', ...args], env);
 	const results = code === 2 ? [] : JSON.parse(project.read('report.json')).results;
+	results.sort((one, other) => one.file.localeCompare(other.file));
 	const tests = results.flatMap(({ file, tests }) => tests.map(({ status, title }) => `${status} ${file} > ${title}`));
 	return { project, code, output, tests };
 }

@@ -24,7 +24,7 @@ test.each([
 	['run-s lint unit:*', ['vitest | run']],
 	['concurrently "npm:unit" "jest -w 2"', ['mocha | a', 'jest | -w 2']],
 	['nyc --reporter html npx _mocha $(find t -name "*.js")', ['mocha | $(find t -name "*.js")']],
-	['ts-mocha -p t.json a', ['mocha TS_NODE_TRANSPILE_ONLY=true TS_NODE_PROJECT=t.json | --require=ts-node/register a']],
+	['ts-mocha -p t.json a', ['mocha TS_NODE_PROJECT=t.json _TS_PROJECT_PATH__=t.json | --require=ts-mocha a']],
 	['tsx --test a.ts', ['node | --import=tsx --test a.ts']],
 	['tester --dialect jest && eslint jest && vitest bench && pnpm --filter a unit && npm test', []],
 ])('the calls of: %s', (line, expected) => {

@@ -1,9 +1,10 @@
 // One of Jest's projects, as the runner sees it.
 import { dirname, isAbsolute } from 'node:path';
 import { Store } from '../../../modules/store.ts';
-import type { DialectJob, DialectLaunch, DialectProject, SetUp } from '../../shared/config/reader.ts';
+import type { DialectJob, DialectLaunch, DialectProject, SetUp, TypeChecker } from '../../shared/config/reader.ts';
 import { JestResolver } from '../resolver.ts';
 import type { JestConfig, JestSettings, JestTransform } from '../settings.ts';
+import { openChecker } from './compilers/type-checker.ts';
 import { type Environment, Environments } from './environment.ts';
 import type { GlobalSetUps } from './global-setup.ts';
 import { handoverOfConfig } from './handovers.ts';
@@ -96,6 +97,10 @@ export class JestProject implements DialectProject {
 			environment: window,
 			env: process.env.NODE_ENV === undefined ? { NODE_ENV: 'test' } : undefined,
 		};
+	}
+
+	openChecker(cache: string): TypeChecker | undefined {
+		return openChecker({ config: this.jestConfig, esm: this.#common.esm, cache }, this.#transforms);
 	}
 
 	/** The importer's environment, its way of loading and its mocks are not known here, so all count. */

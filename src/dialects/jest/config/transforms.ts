@@ -22,12 +22,11 @@ export async function planTransforms(config: JestConfig, survey: Survey): Promis
 	const planned: Transforms = { transforms: [], files: [] };
 	for (const [pattern, path, given] of config.transform) {
 		const judgement: Judgement = (await judges[packageNameOf(path) ?? '']?.(Object(given), config, survey)) ?? {};
-		const { imitation, decidedBy, options = given, files = [], notes = [] } = judgement;
+		const { imitation, decidedBy, options = given, files = [], checksTypes } = judgement;
 		const isPure = decidedBy !== undefined;
 		const fingerprint = isPure ? digest(config.rootDir, files, decidedBy) : String(stampOf(path) ?? Date.now());
-		planned.transforms.push({ pattern, path, options, imitation, fingerprint, isPure });
+		planned.transforms.push({ pattern, path, options, imitation, fingerprint, isPure, checksTypes });
 		planned.files.push(...files);
-		for (const note of notes) process.stderr.write(`${note}\n`);
 	}
 	return planned;
 }

@@ -15,6 +15,8 @@ import { type MochaOptions, mergeOptions, parseWords } from './flags.ts';
 
 export interface MochaConfig {
 	options: MochaOptions;
+	/** The config, if it is a module that `require` can load. */
+	script?: string;
 	/** The files that had a say, the strongest first. */
 	files: string[];
 }
@@ -40,6 +42,7 @@ export async function readMochaConfig(
 	const hasSay = manifest.mocha !== undefined;
 	return {
 		options: mergeOptions([given, rc, Object(manifest.mocha)]),
+		script: rcFile && /\.c?js$/.test(rcFile) ? rcFile : undefined,
 		files: [...(rcFile ? [rcFile] : []), ...(hasSay ? [manifestFile] : [])],
 	};
 }

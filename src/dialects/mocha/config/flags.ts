@@ -1,6 +1,6 @@
 // Mocha's options, which are the same on its command line and in its config.
 import { parseArgs } from 'node:util';
-import type { DialectFlag } from '../../shared/config/reader.ts';
+import { always, type DialectFlag } from '../../shared/config/reader.ts';
 
 /** By the canonical name. Where an option may be repeated, its value is a list. */
 export type MochaOptions = Record<string, unknown>;
@@ -24,37 +24,40 @@ const options = Object.entries(kinds).flatMap(([kind, list]) =>
 	}),
 );
 
-export const refusals: Record<string, string> = {
-	'dry-run': 'It would pass tests that never ran. --list shows the files.',
-	'pass-on-failing-test-suite': 'A failed test always fails the run. Add || true to the command.',
-	'list-interfaces': 'The interfaces are bdd, tdd, qunit and exports.',
-	'list-reporters': 'tester -h lists the formats of --output.',
+const noRun = { refusal: 'It runs no test, so give it to mocha itself.' };
+
+/** Where we have a flag of the same name, `meantBy` tells by what follows whether it is Mocha's. */
+const special: Record<string, DialectFlag> = {
+	timeout: { meantBy: /^[\d.]+(ms|s|m|h)?$/ },
+	ui: { meantBy: /^(?!.*(test|spec))[^-]/ },
+	slow: { meantBy: /^\d+(ms|s)?$/ },
+	jobs: { meantBy: /^\d+$/, options: (jobs) => ({ jobs: Math.max(Number(jobs), 1) }) },
+	color: {
+		meantBy: /^(?![01]$|.*(mocharc|tester\.config|\.jsonc?$|\.ya?ml$))/,
+		options: (isOn) => ({ colors: isOn === true }),
+	},
+	parallel: { meantBy: /^(?!.*node(\.exe)?$)/ },
+	invert: { meantBy: always },
+	import: { meantBy: always },
+	ignore: { meantBy: always, forPlainTests: 'exclude' },
+	watch: { key: undefined, options: (isOn) => ({ watch: isOn === true }) },
+	'list-interfaces': noRun,
+	'list-reporters': noRun,
 };
 
-/** Where ours has the same letter, what follows tells which is meant. */
-const meantBy: Record<string, RegExp> = {
-	timeout: /^\d+(ms|s|m)?$/,
-	ui: /^(bdd|tdd|qunit|exports)$/,
-	slow: /^\d+$/,
-	invert: /^/,
-};
+/** Mocha passes these on to Node, and takes a value for one only after `=`. */
+const nodeFlags = [
+	...[...process.allowedNodeEnvironmentFlags].flatMap((flag) => /^--((?!no-)[\w-]+)$/.exec(flag)?.[1] ?? []),
+	...['experimental*', 'expose*', 'harmony*', 'trace*', 'v8*', 'max*'],
+];
 
-export const mochaFlags: Record<string, DialectFlag> = {
-	...Object.fromEntries(
-		options.map(({ kind, name, names }): [string, DialectFlag] => [
-			names.map((each) => (each.length > 1 ? `--${each}` : `-${each}`)).join(' '),
-			{ key: name, takes: kind === 'switch' ? undefined : kind, refusal: refusals[name], meantBy: meantBy[name] },
-		]),
-	),
-	...Object.fromEntries(
-		['experimental', 'expose', 'harmony', 'trace', 'v8', 'max', 'enable', 'preserve'].map((stem) => [
-			`--${stem}*`,
-			{ key: `${stem}*`, takes: /(?!)/ },
-		]),
-	),
-	'--warnings': { key: 'warnings' },
-	'--deprecation': { key: 'deprecation' },
-};
+export const mochaFlags: Record<string, DialectFlag> = Object.fromEntries([
+	...nodeFlags.filter((name) => !isMochaOption(name)).map((name) => [`--${name}`, { key: name, takes: /(?!)/ }]),
+	...options.map(({ kind, name, names }) => [
+		names.map((each) => (each.length > 1 ? `--${each}` : `-${each}`)).join(' '),
+		{ key: name, takes: kind === 'switch' ? undefined : kind, ...special[name] },
+	]),
+]);
 
 export function isMochaOption(name: string): boolean {
 	return options.some((option) => option.name === name);
@@ -80,7 +83,7 @@ export function mergeOptions(sources: readonly object[]): MochaOptions {
 	return merged;
 }
 
-/** Reads the words after `mocha` in a script, or those of `MOCHA_OPTIONS`. */
+/** Reads the words of `MOCHA_OPTIONS`. */
 export function parseWords(args: string[]): MochaOptions {
 	const known = options.flatMap(({ kind, names }) =>
 		names.map((name) => [name, { type: kind === 'switch' ? 'boolean' : 'string', multiple: kind !== 'switch' }]),

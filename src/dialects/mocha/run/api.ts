@@ -33,20 +33,18 @@ export interface Runner extends EventEmitter {
 export interface Mocha {
 	suite: Suite;
 	files: string[];
-	options: { grep?: RegExp; invert?: boolean };
+	options: { grep?: RegExp; invert?: boolean; delay?: boolean; dryRun?: boolean };
 	lazyLoadFiles(isLazy: boolean): void;
 	loadFiles(): void;
 	loadFilesAsync(): Promise<void>;
 	run(done: (failures: number) => void): Runner;
 }
 
-export type Reporter = new (runner: Runner, options: object) => object;
-
 export interface MochaPackage {
 	new (options: object): Mocha;
 	Runnable: { prototype: Runnable };
 	interfaces: Record<string, unknown>;
-	reporters: { Base: Reporter };
+	reporters: Record<string, unknown>;
 }
 
 export type Fixture = (this: unknown) => unknown;
@@ -58,6 +56,6 @@ export interface Plugins {
 
 /** What Mocha's command does before it makes an instance. */
 export interface CommandHelpers {
-	handleRequires(names: string[], options: { ignoredPlugins: string[] }): Promise<Plugins>;
+	handleRequires(names: Iterable<string>, options: { ignoredPlugins: string[] }): Promise<Plugins>;
 	validateLegacyPlugin(options: object, kind: 'ui' | 'reporter', known: object): void;
 }

@@ -16,6 +16,7 @@ import { matchesFilter } from '../../../protocol/launch.ts';
 import type { TestResult } from '../../../protocol/results.ts';
 import type { MochaSettings } from '../settings.ts';
 import type { Mocha, Runnable, Runner, Suite } from './api.ts';
+import { noteBuiltIns } from './built-ins.ts';
 import { withOwnFrames } from './failures.ts';
 
 export class Observer {
@@ -23,6 +24,7 @@ export class Observer {
 	readonly #config: MochaSettings;
 	readonly #sites = new WeakMap<Runnable, Error>();
 	readonly #nodes = new Map<Runnable, Test>();
+	readonly #unstubbed = noteBuiltIns();
 	#runner: Runner | undefined;
 	#running: { runnable: Runnable; clock: Clock } | undefined;
 	/** The try that has just ended well. */
@@ -38,30 +40,37 @@ export class Observer {
 
 	follow(runner: Runner): void {
 		this.#runner = runner;
+		// Ours come first, since Mocha's reporters turn an error's two sides into text.
+		const on = (event: string, listener: (runnable: Runnable, thrown: unknown) => void): unknown =>
+			runner.prependListener(event, (runnable, thrown) => this.#unstubbed(() => listener(runnable, thrown)));
 		// Should the event loop run empty meanwhile, this is what fails.
-		runner.on('waiting', () => runner.once('ready', enter(new Attempt(createScope('Waiting for run()')))));
-		runner.prependListener('start', () => this.#choose());
-		runner.on('pass', (test: Runnable) => {
+		if (this.#mocha.options.delay) on('ready', enter(new Attempt(createScope('Waiting for run()'))));
+		on('start', () => this.#choose());
+		on('pass', (test) => {
 			const attempt = this.#passed ?? this.#attemptOf(test);
+			if (this.#mocha.options.dryRun) attempt.skipReason = 'this is a dry run';
 			this.#report(test, attempt, test.currentRetry() && !attempt.failed ? { flaky: true } : {});
 		});
-		// Mocha's reporters turn an error's two sides into text.
-		runner.prependListener('fail', (runnable: Runnable, thrown: unknown) => {
+		on('fail', (runnable, thrown) => {
 			const attempt = this.#attemptOf(runnable);
 			attempt.fail(withOwnFrames(thrown, this.#config.home, this.#siteOf(runnable)));
 			this.#report(runnable, attempt);
 		});
-		runner.on('pending', (test: Runnable) => {
+		on('pending', (test) => {
 			const attempt = this.#attemptOf(test);
 			attempt.skipReason = test.fn ? 'this.skip() was called' : 'pending';
 			this.#report(test, attempt);
 		});
 	}
 
+	/** Some versions warn of a listener for these events, and `emit` is no listener. */
 	#noteSites(suite: Suite): void {
-		suite.on('suite', (inner: Suite) => this.#noteSites(inner));
-		for (const event of ['test', 'beforeAll', 'beforeEach', 'afterEach', 'afterAll'])
-			suite.on(event, (runnable: Runnable) => this.#sites.set(runnable, new Error()));
+		const value = (event: string, ...values: unknown[]): boolean => {
+			if (event === 'suite') this.#noteSites(values[0] as Suite);
+			else if (/^(test|(before|after)(All|Each))$/.test(event)) this.#sites.set(values[0] as Runnable, new Error());
+			return Object.getPrototypeOf(suite).emit.call(suite, event, ...values);
+		};
+		Object.defineProperty(suite, 'emit', { value, writable: true, configurable: true });
 	}
 
 	/** No event tells when a test's own function begins, or that its limit has changed. */
@@ -70,7 +79,12 @@ export class Observer {
 		const { run } = prototype;
 		prototype.run = function (done): void {
 			// A test may run a Mocha of its own.
-			run.call(this, observer.#runner?.currentRunnable === this ? observer.#begin(this, done) : done);
+			const end =
+				observer.#runner?.currentRunnable === this ? observer.#unstubbed(() => observer.#begin(this)) : undefined;
+			run.call(this, (error) => {
+				if (end) observer.#unstubbed(() => end(error));
+				done(error);
+			});
 		};
 		const { timeout } = prototype;
 		for (const name of ['timeout', 'resetTimeout'] as const) {
@@ -79,13 +93,14 @@ export class Observer {
 				const result = method.apply(this, time);
 				const running = observer.#running;
 				if (running?.runnable === this && (time.length || name === 'resetTimeout'))
-					running.clock.setLimit(timeout.call(this));
+					observer.#unstubbed(() => running.clock.setLimit(timeout.call(this)));
 				return result as number;
 			};
 		}
 	}
 
-	#begin(runnable: Runnable, done: (error?: unknown) => void): (error?: unknown) => void {
+	/** Returns what ends it. */
+	#begin(runnable: Runnable): (error: unknown) => void {
 		const attempt = this.#attemptOf(runnable);
 		const leave = enter(attempt);
 		const clock = new Clock(boundTitle(attempt.scope.title), runnable.timeout());
@@ -102,7 +117,6 @@ export class Observer {
 			if (attempt.test && !assertions && !error) requireAssertion(attempt);
 			if (attempt.test) this.#passed = attempt;
 			else if (attempt.failed) report(attempt.result());
-			done(error);
 		};
 	}
 

@@ -8,9 +8,12 @@ import { useDialect } from '../../../harness/api/front-end.ts';
 import { script } from '../../../harness/run/attempt.ts';
 import { Clock } from '../../../harness/run/clock.ts';
 import { results } from '../../../harness/run/output.ts';
+import { ensureLoader } from '../../../loader/api.ts';
 import { declaredFormat } from '../../../loader/resolve/module-format.ts';
+import { currentHost } from '../../../protocol/messages.ts';
 import type { MochaSettings } from '../settings.ts';
 import type { CommandHelpers, Fixture, Mocha, MochaPackage, Plugins, Runner } from './api.ts';
+import { Compilers } from './compilers.ts';
 import { explainFailure, withOwnFrames } from './failures.ts';
 import { Observer } from './observer.ts';
 
@@ -26,14 +29,23 @@ export async function startMocha(config: MochaSettings): Promise<void> {
 	const unlimited = new Clock('', 0);
 	if (root !== process.cwd()) process.chdir(root);
 	const require = poseAsCommand(config);
+	const compilers = new Compilers();
+	if (config.configScript) require(config.configScript);
 	const Mocha: MochaPackage = require(`../lib/mocha.${config.version.extension}`);
 	if (settings.strict) (await import('./strict.ts')).watchAssertions();
 
 	const helpers = (): CommandHelpers => require(`../lib/cli/run-helpers.${config.version.extension}`);
 	const ignoredPlugins = config.isParallel ? ['mochaGlobalSetup', 'mochaGlobalTeardown'] : [];
-	const plugins = config.require.length ? await helpers().handleRequires(config.require, { ignoredPlugins }) : {};
-	const options = { ui: 'bdd', ...config.options };
-	if (!Mocha.interfaces[options.ui]) helpers().validateLegacyPlugin(options, 'ui', Mocha.interfaces);
+	const load = (names: Iterable<string>): Promise<Plugins> => helpers().handleRequires(names, { ignoredPlugins });
+	const plugins = config.require.length ? await compilers.watch(config.require, load) : {};
+	ensureLoader().leaveTypeScript(compilers.isAnyThere);
+	// This reporter prints nothing.
+	const options = { ui: 'bdd', reporter: 'base', ...config.options };
+	for (const [kind, known] of [
+		['ui', Mocha.interfaces],
+		['reporter', Mocha.reporters],
+	] as const)
+		if (!known[options[kind]]) helpers().validateLegacyPlugin(options, kind, known);
 
 	let abort: (thrown: unknown) => void;
 	const mocha = new Mocha({
@@ -42,16 +54,9 @@ export async function startMocha(config: MochaSettings): Promise<void> {
 		...(settings.strict && isCi() && { forbidOnly: true }),
 		// Its own filter makes the paths relative.
 		fullTrace: true,
-		reporter: class extends Mocha.reporters.Base {
-			constructor(runner: Runner, given: object) {
-				super(runner, given);
-				observer.follow(runner);
-				runner.on('start', () => unlimited.stop()).on('end', () => new Clock('', 0));
-			}
-		},
 	});
 	const observer = new Observer(mocha, Mocha.Runnable.prototype, config);
-	await loadFiles(mocha, config);
+	await loadFiles(mocha, config, compilers.isAnyThere);
 
 	useDialect({
 		async run(): Promise<void> {
@@ -60,10 +65,18 @@ export async function startMocha(config: MochaSettings): Promise<void> {
 				const failures = await new Promise<number>((resolve, reject) => {
 					abort = reject;
 					runner = mocha.run(resolve);
+					observer.follow(runner);
+					runner.on('start', () => unlimited.stop()).on('end', () => new Clock('', 0));
 					if (settings.strict) process.on('unhandledRejection', runner.uncaught);
 				});
 				if (failures && !results.some(({ status }) => status === 'failed'))
-					script.failWith('Mocha has counted a failure that belongs to no test.');
+					script.failWith('Mocha has counted a failure that belongs to no test. Its reporter may have asked for that.');
+				if (failures || config.isParallel || config.options.exit || currentHost()?.job.forceExit) return;
+				useDialect({ lingers: true });
+				// A command-line program that is tested may leave its exit code behind.
+				process.on('exit', () => {
+					process.exitCode = 0;
+				});
 			} finally {
 				hasEnded = true;
 				// From now on it would only throw them again.
@@ -102,11 +115,12 @@ function guarded(plugins: Plugins, abort: (thrown: unknown) => void): Plugins {
 }
 
 /** Loads them one at a time, so that a failure is that file's. */
-async function loadFiles(mocha: Mocha, { files }: MochaSettings): Promise<void> {
+async function loadFiles(mocha: Mocha, { files }: MochaSettings, hasCompiler: boolean): Promise<void> {
 	for (const { path } of files) {
 		script.file = path;
 		mocha.files = [path];
-		if (isTypeScript(path) && declaredFormat(path) !== 'module') mocha.loadFiles();
+		// Some versions try `import` first, to which our own compiler would give an ES module.
+		if (!hasCompiler && isTypeScript(path) && declaredFormat(path) !== 'module') mocha.loadFiles();
 		else await mocha.loadFilesAsync();
 	}
 	script.file = undefined;

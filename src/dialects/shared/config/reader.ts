@@ -127,6 +127,8 @@ export interface DialectProject {
 	launch(job: DialectJob): DialectLaunch;
 	/** Runs once, if any of the project's files is selected. */
 	setUp?: SetUp;
+	/** Starts what checks types for one round, where its runner would. */
+	openChecker?(cache: string): TypeChecker | undefined;
 	/** Its files run one at a time, or all as one job. */
 	sharing?: 'serial' | 'one-job';
 	/** Projects of a lower group end before those of a higher one start. */
@@ -145,6 +147,12 @@ export interface DialectProject {
 	opaque?: boolean;
 }
 
+export interface TypeChecker {
+	/** Returns by path the error that its runner would throw for each of these files, as a test loads it. */
+	errorsIn(paths: readonly string[]): Promise<Record<string, string>>;
+	close(): Promise<void>;
+}
+
 export interface DialectJob {
 	path: string;
 	/** The file's text, for its docblock. */
@@ -158,6 +166,8 @@ export interface DialectLaunch {
 	environment?: EnvironmentSettings;
 	/** Is laid over the runner's own environment. */
 	env?: Record<string, string>;
+	/** No worker can run it. */
+	ownProcess?: boolean;
 	/** Flags for Node, which cost the file a process of its own. */
 	nodeOptions?: string[];
 }

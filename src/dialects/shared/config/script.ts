@@ -110,13 +110,16 @@ function runnerIn(words: string[]): Omit<ScriptCall, 'script'> | undefined {
 
 /** It is Mocha with ts-node, and has three flags of its own. */
 function fromTsMocha(call: Omit<ScriptCall, 'script'>): Omit<ScriptCall, 'script'> {
-	const words = ['--require=ts-node/register'];
-	const assignments = [...call.assignments, `TS_NODE_TRANSPILE_ONLY=${!call.words.includes('--type-check')}`];
+	const words = ['--require=ts-mocha'];
+	const assignments = [...call.assignments];
 	const rest = [...call.words];
 	for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
-		if (word === '-p' || word === '--project') assignments.push(`TS_NODE_PROJECT=${rest.shift()}`);
-		else if (word === '--paths') words.push('--require=tsconfig-paths/register');
-		else if (word !== '--type-check') words.push(word);
+		// Before version 11 it reads the second.
+		if (word === '-p' || word === '--project')
+			assignments.push(`TS_NODE_PROJECT=${rest[0]}`, `_TS_PROJECT_PATH__=${rest.shift()}`);
+		else if (word === '--paths') assignments.push('TS_CONFIG_PATHS=true');
+		else if (word === '--type-check') assignments.push('TS_TYPE_CHECK=true');
+		else words.push(word);
 	}
 	return { ...call, assignments, words };
 }

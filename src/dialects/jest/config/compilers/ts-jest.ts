@@ -52,9 +52,7 @@ export const judgeTsJest: Judge = (given, { rootDir, globals }) => {
 		// Older targets turn `const` into `var` and classes into functions.
 		imitation: /^es[35]$/.test(target) ? undefined : imitation,
 		decidedBy: JSON.stringify([all, options, types?.declarations]),
-		notes: checksTypes
-			? ['ts-jest would also check the types, and tester does not. For that, run: npx tsc --noEmit']
-			: [],
+		checksTypes,
 	};
 };
 

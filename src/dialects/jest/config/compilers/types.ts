@@ -10,8 +10,8 @@ export interface Judgement {
 	options?: Options;
 	/** The files that configure it. */
 	files?: string[];
-	/** What to tell the user. */
-	notes?: string[];
+	/** With the config's options it would throw for a type error. */
+	checksTypes?: boolean;
 }
 
 export type Options = Record<string, unknown>;

@@ -3,6 +3,7 @@ import { extname } from 'node:path';
 import { isTypeScript, readSource, withoutMark } from '../../../../base/fs/files.ts';
 import { isInside } from '../../../../base/fs/paths.ts';
 import { load } from '../../../../base/lazy.ts';
+import { settings } from '../../../../context/settings.ts';
 import { pathFromStart } from '../../../../format/failure/stack.ts';
 import { ensureLoader } from '../../../../loader/api.ts';
 import { cached } from '../../../../loader/cache.ts';
@@ -65,6 +66,7 @@ export class ModuleCompiler {
 
 	/** Returns a CommonJS module. With `routesImports`, its `import()` is ours. */
 	script(path: string, routesImports: boolean): Script {
+		throwTypeError(path);
 		return this.#store.ofFile(`script ${routesImports} ${path}`, path, (source) =>
 			withoutFakes(() => {
 				const text = withoutMark(source);
@@ -83,6 +85,7 @@ export class ModuleCompiler {
 
 	/** Returns an ES module, in the form that it has under Vitest too. */
 	async module(path: string): Promise<ModuleFunction> {
+		throwTypeError(path);
 		const transform = this.#transformOf(path);
 		if (transform) await this.transformers.runAhead(transform, path, () => withoutMark(readSource(path)));
 		return this.#store.ofFile(`module ${path}`, path, (source) =>
@@ -201,6 +204,11 @@ function onlyHoists({ imitation }: JestTransform, path: string): boolean {
 function refuseImport(): never {
 	const error = new TypeError('A dynamic import callback was invoked without --experimental-vm-modules');
 	throw Object.assign(error, { code: 'ERR_VM_DYNAMIC_IMPORT_CALLBACK_MISSING_FLAG' });
+}
+
+function throwTypeError(path: string): void {
+	const message = settings.typeErrors?.[path];
+	if (message) throw Object.assign(new Error(message), { name: 'TSError' });
 }
 
 function notTransformed({ message }: Error, path: string): Error {
