@@ -183,3 +183,10 @@ test('built-ins that stay stubbed until afterEach reach no report', async () => 
 	Assert.equal(['passed test/a.js > passes', 'failed test/a.js > fails'], tests);
 	Assert.match('%A%differs%A%> 6 |%A%', output);
 });
+
+test('compare agrees on a file that cannot be loaded', async () => {
+	const { project } = await run({ 'test/a.js': "it('t', () => {});", 'test/b.js': "require('./missing');" });
+	const { output } = await project.tester(['compare', '--use_strict']);
+	Assert.match('%A%Mocha:  0 tests, exit code 1%A%tester: 0 tests, exit code 1%A%', output);
+	Assert.notContains('They differ', output);
+});

@@ -48,7 +48,7 @@ const special: Record<string, DialectFlag> = {
 /** Mocha passes these on to Node, and takes a value for one only after `=`. */
 const nodeFlags = [
 	...[...process.allowedNodeEnvironmentFlags].flatMap((flag) => /^--((?!no-)[\w-]+)$/.exec(flag)?.[1] ?? []),
-	...['experimental*', 'expose*', 'harmony*', 'trace*', 'v8*', 'max*'],
+	...['experimental*', 'expose*', 'harmony*', 'trace*', 'v8*', 'max*', 'use-strict', 'use_strict'],
 ];
 
 export const mochaFlags: Record<string, DialectFlag> = Object.fromEntries([

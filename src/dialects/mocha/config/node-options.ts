@@ -6,7 +6,7 @@ export function nodeOptionsOf(options: MochaOptions): string[] {
 	const isNodes = (name: string): boolean =>
 		/^(import|loader|conditions|env-file)$/.test(name) ||
 		(!isMochaOption(name) &&
-			(process.allowedNodeEnvironmentFlags.has(name) || /^(harmony|trace-|v8-|expose-|use-strict)/.test(name)));
+			(process.allowedNodeEnvironmentFlags.has(name) || /^(harmony|trace-|v8-|expose-|use[-_]strict)/.test(name)));
 	const named = Object.entries(options)
 		.filter(([name]) => isNodes(name))
 		.flatMap(([name, values]) =>

@@ -14,6 +14,8 @@ interface Runnable {
 
 interface Mocha {
 	files: string[];
+	suite: NodeJS.EventEmitter;
+	loadFilesAsync?(...values: unknown[]): Promise<void>;
 	run(...values: unknown[]): NodeJS.EventEmitter;
 }
 
@@ -27,7 +29,19 @@ function listen({ report, lists }: OwnRequest): void {
 	};
 	const exports = createRequire(process.argv[1] ?? '')('mocha');
 	const prototype: Mocha = (exports.default ?? exports).prototype;
-	const { run } = prototype;
+	const { run, loadFilesAsync } = prototype;
+	// Mocha only prints the error of a file that cannot be loaded.
+	prototype.loadFilesAsync &&= async function (this: Mocha, ...values: unknown[]): Promise<void> {
+		prototype.loadFilesAsync = loadFilesAsync;
+		let loading = '.';
+		this.suite.on('pre-require', (_, path: string) => {
+			loading = path;
+		});
+		await loadFilesAsync?.apply(this, values).catch((error: Error) => {
+			Object.assign(fileAt(loading), { status: 'failed', message: String(error?.stack ?? error) });
+			throw error;
+		});
+	};
 	prototype.run = function (this: Mocha, ...values: unknown[]): NodeJS.EventEmitter {
 		// A test may run a Mocha of its own.
 		prototype.run = run;
