@@ -1,6 +1,6 @@
 // Where a package is installed, and in which version.
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { realPath, stat } from '../base/fs/files.ts';
 import { slashed } from '../base/fs/paths.ts';
 import { readManifest } from './manifest.ts';
@@ -14,11 +14,25 @@ export type Version = [major: number, minor: number, patch: number];
 export function findPackage(name: string, from: string, ...dependents: string[]): string | undefined {
 	const [dependent, ...outer] = dependents;
 	const start = (dependent && findPackage(dependent, from, ...outer)) || from;
+	// Yarn's Plug'n'Play has no node_modules to search.
+	if (process.versions.pnp) {
+		const home = placeInPnp(name, start);
+		if (home) return home;
+	}
 	for (const directory of createRequire(join(start, 'package.json')).resolve.paths(`${name}/`) ?? []) {
 		const home = join(directory, name);
 		if (stat(join(home, 'package.json')) ?? stat(join(home, 'index.js'))) return realPath(home);
 	}
 	return start === from ? undefined : findPackage(name, from);
+}
+
+function placeInPnp(name: string, from: string): string | undefined {
+	try {
+		const issuer = join(from, 'package.json');
+		return resolve(createRequire(issuer)('pnpapi').resolveToUnqualified(name, issuer, { considerBuiltins: false }));
+	} catch {
+		return undefined;
+	}
 }
 
 /** Takes the package's directory. A part that is unknown is 0. */

@@ -60,7 +60,8 @@ function rewriteMeta({ text, outline }: ModuleRewrite): Node[] {
 		const call = parent?.parent?.node;
 		const name = parent && keyOf(parent.node) === 'url' && assetNameIn(call);
 		if (name) {
-			text.appendLeft(name.start, '...__vite_ssr__.locate(').update(name.end, parent.node.end, ')');
+			const isComputed = name.type === 'TemplateLiteral' && name.expressions.length > 0;
+			text.appendLeft(name.start, '...__vite_ssr__.locate(').update(name.end, parent.node.end, `, ${isComputed})`);
 			continue;
 		}
 		text.update(node.start, node.end, '__vite_ssr__.meta');

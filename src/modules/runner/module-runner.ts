@@ -20,7 +20,7 @@ export interface LinkedModule {
 	/** Is called when the module first reads `import.meta`. */
 	createMeta(): object;
 	/** Returns the arguments that `new URL(name, import.meta.url)` gets in place of its own. */
-	locate?(name: string): unknown[];
+	locate?(name: string, isComputed: boolean): unknown[];
 	/** For a body with `mixedParameters`. */
 	commonjs?: { path: string; require: unknown };
 }
@@ -51,7 +51,8 @@ export async function evaluate({ namespace }: Instance, module: LinkedModule): P
 		importDynamically: async (specifier: unknown) => module.importDynamically(String(specifier)),
 		export: (name: string, get: () => unknown): void => defineExport(namespace, name, get),
 		exportAll: (source: unknown): void => exportAll(namespace, source),
-		locate: (name: string): unknown[] => module.locate?.(name) ?? [name, Reflect.get(context.meta, 'url')],
+		locate: (name: string, isComputed: boolean): unknown[] =>
+			module.locate?.(name, isComputed) ?? [name, Reflect.get(context.meta, 'url')],
 		get meta(): object {
 			meta ??= module.createMeta();
 			return meta;

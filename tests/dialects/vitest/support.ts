@@ -18,7 +18,7 @@ export function config(test) {
  * say `fails` or `skipped` unless the test passes, or `varies` if that depends on the version.
  */
 export async function compareWithVitest(version, files, options) {
-	const result = await compare([`vitest@${version}`], files, options);
+	const result = await compare([`vitest@${version}`, ...(options?.more ?? [])], files, options);
 	const wanted = (line) =>
 		/fails[^>]*$/.test(line) ? /^failed/ : /skipped[^>]*$/.test(line.slice(7)) ? /^(skipped|todo)/ : /^passed/;
 	const surprises = result.tests.filter((line) => !line.includes('varies') && !wanted(line).test(line));

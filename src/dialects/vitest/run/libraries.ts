@@ -6,7 +6,7 @@ import { withNodeGlobals } from '../../../base/node-globals.ts';
 import type { Body } from '../../../loader/bytecode.ts';
 import { cached } from '../../../loader/cache.ts';
 import { esbuildExecutable } from '../../../loader/transform/esbuild.ts';
-import { findPackage } from '../../../lookup/packages.ts';
+import { findModule, findPackage } from '../../../lookup/packages.ts';
 import { compileBody } from '../../shared/run/module-function.ts';
 import type { Installed } from '../settings.ts';
 import { type Traits, traitsOf } from '../versions.ts';
@@ -52,27 +52,25 @@ function readInstallation({ versions, directory }: Installed, root: string): Ins
 		const theirs = directory && (isInstalled || name === 'chai') && findPackage(name, directory);
 		return theirs && theirs === findPackage(name, root) ? [[name, key]] : [];
 	});
-	const source = isInstalled ? bundleInstalled(directory, traits) : readBytes(bundlePath('vitest-libraries'));
+	const source = isInstalled ? bundleInstalled(directory, root, traits) : readBytes(bundlePath('vitest-libraries'));
 	// Under this name, stack traces count the frames as ours.
 	const run = compileBody(`${source}`, ['module', 'require'], { filename: bundlePath('vitest-libraries') });
 	return { traits, shared, instantiate: () => instantiate(run) };
 }
 
-function bundleInstalled(directory: string, traits: Traits): string {
+function bundleInstalled(directory: string, root: string, traits: Traits): string {
 	const chai = findPackage('chai', directory, '@vitest/expect');
 	const manifests = [directory, chai].map((home) => home && readBytes(join(home, 'package.json')));
 	return cached(`libraries of ${directory}`, `${names}${manifests}`, () => {
-		// With pnpm, Vitest 4 cannot see chai itself.
-		const moved: Record<string, string | undefined> = {
-			chai,
-			'@vitest/utils/display': traits.hasDisplayModule ? undefined : '@vitest/utils',
-		};
-		const entries = names.map((name) => `'${name}': () => require(${JSON.stringify(moved[name] ?? name)})`);
+		// Under Plug'n'Play, esbuild cannot start in a package, which lies in an archive. So it is given paths.
+		const pathOf = (name: string): string | undefined =>
+			name === 'chai' ? chai : findModule(traits.hasDisplayModule ? name : name.replace('/display', ''), directory);
+		const entries = names.map((name) => `'${name}': () => require(${JSON.stringify(pathOf(name) ?? name)})`);
 		const { spawnSync } = load<typeof import('node:child_process')>('node:child_process');
 		const { error, status, stdout, stderr } = spawnSync(
 			esbuildExecutable('This version of Vitest needs'),
 			['--bundle', '--platform=node', '--supported:dynamic-import=false', '--log-level=error', '--color=false'],
-			{ input: `module.exports = { ${entries} };`, cwd: directory, encoding: 'utf8', maxBuffer: Infinity },
+			{ input: `module.exports = { ${entries} };`, cwd: root, encoding: 'utf8', maxBuffer: Infinity },
 		);
 		if (status === 0) return `'use strict';${stdout}`;
 		throw new Error(`Cannot load the libraries of ${directory}. Install it again.\n${error?.message ?? stderr}`);

@@ -1,6 +1,7 @@
 import { Assert, test } from 'plain-tester';
 import { watch } from '../../../runner/watch/watching.ts';
 import { compare, projectWith, vitestVersions } from '../../support.ts';
+import { compareWithVitest } from '../support.ts';
 import * as projects from './projects.ts';
 
 const packages = [`vitest@${vitestVersions.at(-1)}`];
@@ -48,4 +49,49 @@ test('a plug-in that throws is named, with its module', async () => {
 	const { code, output } = await project.tester([]);
 	Assert.same(1, code);
 	Assert.match('%A%The plug-in strict failed on %a%menu.ts: no tea%A%', output);
+});
+
+test('under a DOM, an asset has an address on the server, and a vm pool lets a package import styles', async () => {
+	const { failed, output } = await compare([`vitest@${vitestVersions.at(-1)}`, 'jsdom@26.1.0'], {
+		'vitest.config.js': "export default { test: { globals: true, environment: 'jsdom', pool: 'vmThreads' } };",
+		'src/cup.png': 'x',
+		'src/urls.ts': `const name = 'cup';
+			export default [new URL('./cup.png', import.meta.url), new URL(\`./\${name}.png\`, import.meta.url,), new URL(name, import.meta.url)];`,
+		'src/node_modules/grid/package.json': '{ "type": "module", "main": "index.js" }',
+		'src/node_modules/grid/index.js': "import './grid.css';\nexport const columns = 12;",
+		'src/node_modules/grid/grid.css': 'td { color: red }',
+		'src/a.test.js': `import { columns } from 'grid';
+			import urls from './urls';
+			test('loads', () => expect(columns).toBe(12));
+			test('links', () => {
+				expect(urls.slice(0, 2).map(String)).toEqual(['http://localhost:3000/src/cup.png', 'file:///src/cup.png']);
+				expect(urls[2].protocol).toBe('file:');
+			});`,
+	});
+	Assert.false(failed, output);
+});
+
+test('the stand-in for vite-tsconfig-paths serves the files that the plug-in does', async () => {
+	const source = (title) => `import { test } from 'vitest';
+		test('${title}', async () => { const name = '~/one'; await import(name); });`;
+	const paths = (directory, more, options) =>
+		JSON.stringify({ compilerOptions: { paths: { '~/*': [`${directory}/*`] }, ...options }, ...more });
+	await compareWithVitest(
+		vitestVersions.at(-1),
+		{
+			'vitest.config.js': "import paths from 'vite-tsconfig-paths';\nexport default { plugins: [paths()] };",
+			'tsconfig.json': paths('./src', { include: ['src', 'inner/above.test.ts'] }),
+			'src/one.ts': '',
+			'src/a.test.ts': source('is included'),
+			'src/b.test.js': source('is JavaScript, and fails'),
+			'outside.test.ts': source('is not included, and fails'),
+			'inner/tsconfig.json': '{ "files": [], "references": [{ "path": "./tsconfig.app.json" }] }',
+			'inner/tsconfig.app.json': paths('../src', { include: ['app'] }),
+			'inner/app/a.test.ts': source('is in a reference'),
+			'inner/above.test.ts': source('is included from above'),
+			'scripts/jsconfig.json': paths('../src'),
+			'scripts/a.test.js': source('has a jsconfig.json'),
+		},
+		{ more: ['vite-tsconfig-paths@6.1.1'] },
+	);
 });

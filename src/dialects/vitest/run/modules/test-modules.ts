@@ -199,7 +199,7 @@ export class TestModules {
 			import: (specifier) => this.#import(specifier, id, waiters),
 			importDynamically,
 			createMeta: () => this.#metaOf(path, importDynamically),
-			locate: settings.environment && ((name) => this.#locate(name, path)),
+			locate: settings.environment && ((name, isComputed) => this.#locate(name, isComputed, path)),
 			commonjs: { path, require: body.mayRequire && createRequire(isAbsolute(path) ? path : settings.file) },
 		});
 	}
@@ -213,12 +213,13 @@ export class TestModules {
 	}
 
 	/** For a browser, Vite turns a path beside a module into an address on its server. */
-	#locate(name: string, importer: string): [string, unknown] {
-		const isRelative = name.startsWith('.');
-		const path = (!isRelative && this.#resolve(name, importer)) || (isRelative && join(dirname(importer), name));
-		const [file, query] = splitId(path || '');
-		const address = isAbsolute(file) ? assetUrl(file, query, this.#root, this.#vite) : name;
-		return [address, Reflect.get(globalThis, 'location')];
+	#locate(name: string, isComputed: boolean, importer: string): [string, unknown] {
+		if (/^\w+:/.test(name)) return [name, undefined];
+		const beside = name.startsWith('/') ? join(this.#root, name) : join(dirname(importer), name);
+		const [path, query] = splitId((!name.startsWith('.') && this.#resolve(name, importer)) || beside);
+		const address = assetUrl(path, query, this.#root, this.#vite);
+		const base = isComputed ? urlOf(importer) : Reflect.get(globalThis, 'location');
+		return [address.startsWith('data:') ? address : address + query, base];
 	}
 
 	#track<Value>(promise: Promise<Value>): Promise<Value> {
