@@ -146,8 +146,8 @@ test('in a bundle, each module is as strict or sloppy as under Node', async () =
 				document = { modes: [hoisted(), sloppy, strict], stack: new Error().stack };
 				happyDOM = { close() {} };
 			}`,
-		'node_modules/happy-dom/sloppy.cjs': `module.exports = [${isStrict}, require('./inner.js').mode];`,
-		'node_modules/happy-dom/inner.js': `export const mode = ${isStrict};`,
+		'node_modules/happy-dom/sloppy.cjs': `module.exports = [${isStrict}, require('./1.js').mode];`,
+		'node_modules/happy-dom/1.js': `export const mode = ${isStrict};`,
 		'node_modules/happy-dom/strict.cjs': `'use strict'; module.exports = ${isStrict};`,
 		'a.test.js': script(
 			"Assert.contains('(bundled)', document.stack);\nAssert.equal([true, [false, true], true], document.modes);",

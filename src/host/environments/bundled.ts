@@ -111,12 +111,12 @@ function makeBundle(paths: string[]): Bundle | undefined {
  */
 function withOwnModes(output: string): string {
 	const [helpers, ...parts] = output.split(/^(?=\/\/ (?:.*\.(?:[cm]?js|json)|<stdin>)$)/m);
-	const isCommonjs = (part: string): boolean => /^(\/\/ <stdin>|.*\nvar require_\S+ = __commonJS\()/.test(part);
+	const isCommonjs = (part: string): boolean => /^(\/\/ <stdin>|.*\nvar require_\S* = __commonJS\()/.test(part);
 	let shared = '';
 	const strict = parts
 		.filter((part) => !isCommonjs(part))
 		.join('')
-		.replace(/^var (init_\S+|\S+_exports\d*)(?= = )/gm, (declaration, name: string) => {
+		.replace(/^var (init_\S*|\S*_exports\d*)(?= = )/gm, (declaration, name: string) => {
 			shared += `${declaration};`;
 			return name;
 		});

@@ -45,14 +45,14 @@ export class Call {
 
 	/** A config that only the runner itself can take becomes one project, whose files the runner lists. */
 	async read(request: Pick<DialectRequest, 'timeout' | 'environment' | 'cache'>): Promise<DialectConfig> {
-		const { root, named, found, nodeOptions } = this.source;
+		const { root, named, found, nodeOptions, launcher } = this.source;
 		const { config, ...flags } = this.line.flags;
 		const { namesKey } = this.reader;
 		if (config === false) flags.config = config;
 		if (namesKey && this.line.names.length)
 			flags[namesKey] = [this.line.names, flags[namesKey] || []].flat().map(String);
 		const configFile = named ?? (typeof config === 'string' && !/^\s*\{/.test(config) ? resolve(root, config) : found);
-		let { handover } = this.line;
+		let handover = launcher ? `its start through ${launcher[0]}` : this.line.handover;
 		try {
 			const whole = { ...request, root, configFile, flags, nodeOptions };
 			if (handover === undefined) return await withStart(this.source, () => this.reader.read(whole));
@@ -72,11 +72,11 @@ export class Call {
 		request: Omit<OwnRequest, 'root' | 'words' | 'names'> & { names?: string[] },
 		options: RunOptions,
 	): { args: string[]; env: NodeJS.ProcessEnv; whole: OwnRequest } {
-		const { runner, root, named, nodeOptions, env } = this.source;
+		const { runner, root, named, nodeOptions, env, launcher } = this.source;
 		const { own } = this.reader;
 		const ours = own.wordsFor({ ...options, config: named });
 		const { words } = new DialectArguments(runner, this.reader).takeAll([...this.line.words, ...ours]);
-		const whole: OwnRequest = { ...request, root, words, names: request.names ?? this.line.names };
+		const whole: OwnRequest = { ...request, root, launcher, words, names: request.names ?? this.line.names };
 		return {
 			whole,
 			args: [...nodeOptions, ...own.command(whole)],

@@ -1,7 +1,7 @@
 // Runs the project's own runner, and reads its report as our results.
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import type { CoverageMapData } from 'istanbul-lib-coverage';
 import type { JobResult } from '../../../reporters/types.ts';
@@ -97,6 +97,9 @@ function resultOf({ name, project, status, message, assertionResults }: OwnFile)
 		stripVTControlCharacters(text)
 			.replace(/^\s+at (.*(node_modules|node:|<anonymous>\)).*\n?)/gm, '')
 			.replace(/^\s+at /gm, 'at ')
+			// A browser has the file from Vite's server.
+			.replace(/(?<=^at .*)http:\/\/localhost:\d+(\S+?)(\?\S*?)?(?=:\d+:\d+)/gm, '$1')
+			.replaceAll(process.cwd() + sep, '')
 			.trim();
 	const tests = assertionResults.map(
 		(test): TestResult => ({

@@ -36,8 +36,6 @@ export async function findTests(options: Options): Promise<TestFile[]> {
 	checkNames(wanted, directories);
 	// The runner itself knows the projects of a config that was left to it.
 	const chosen = files.filter(({ project }) => project.dialect?.config.isUnread || isWanted(project.name, wanted));
-	const refusal = chosen.find(({ project }) => project.dialect?.refusal)?.project.dialect?.refusal;
-	if (refusal) throw new UsageError(refusal);
 	if (!chosen.length && !options.passWithNoTests) throw noTests(options);
 
 	chosen.sort((one, other) => (one.file === other.file ? 0 : one.file < other.file ? -1 : 1));

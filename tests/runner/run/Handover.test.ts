@@ -85,6 +85,19 @@ test('only the project that needs its runner is handed over, and its coverage co
 	Assert.equal(['DA:2,1', 'DA:5,1'], project.read('coverage/lcov.info').match(/^DA:[25],.*/gm));
 });
 
+test("a tool that makes up Jest's config is handed the suite", async () => {
+	const project = await projectWith(jest, {
+		'package.json': '{ "scripts": { "test": "CUPS=2 react-scripts test --ci" } }',
+		'node_modules/react-scripts/package.json': '{ "bin": { "react-scripts": "start.js" } }',
+		'node_modules/react-scripts/start.js': `const config = { globals: { cups: process.env.CUPS } };
+			require('jest').run([...process.argv.slice(3), '--config', JSON.stringify(config)]);`,
+		'a.test.js': "test('has ' + cups, () => {});",
+	});
+	const { output, lines } = await points(project);
+	Assert.equal(['ok a.test.js > has 2'], lines);
+	Assert.contains('because of its start through react-scripts', output);
+});
+
 test("a flag for Jest's own report gets that report", async () => {
 	const project = await projectWith(jest, { 'a.test.js': sums() });
 	const { code, output } = await project.tester(['--json', '--outputFile', 'jest.json']);

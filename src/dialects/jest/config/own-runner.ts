@@ -15,10 +15,11 @@ export const ownJest: OwnRunner = {
 			passWithNoTests: options.passWithNoTests,
 			selectProjects: options.project,
 		}),
-	command({ root, words, names, files, projects, lists, report, coverage }) {
+	command({ root, launcher, words, names, files, projects, lists, report, coverage }) {
 		const replaced = /^--(json|outputFile|coverage(Directory|Threshold)?)(=|$)/;
 		return [
-			findCommand('jest', root),
+			findCommand(launcher?.[0] ?? 'jest', root),
+			...(launcher ? [launcher[1], '--watchAll=false'] : []),
 			// A flag for a list would take the words after it.
 			...(files ? [...files, '--runTestsByPath'] : names),
 			...words.filter((word) => !replaced.test(word) || (!coverage && word.startsWith('--coverage'))),

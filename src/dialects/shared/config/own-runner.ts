@@ -4,7 +4,7 @@ import { readManifest } from '../../../lookup/manifest.ts';
 import { findPackage } from '../../../lookup/packages.ts';
 import type { RunOptions } from '../../../runner/shared/run-options.ts';
 import { UsageError } from '../../../runner/shared/usage-error.ts';
-import { type DialectName, titleOf } from './detect.ts';
+import type { Launcher } from './script.ts';
 
 export interface OwnRunner {
 	/** Returns its own flags for those of our options that it has too. */
@@ -18,6 +18,7 @@ export interface OwnRunner {
 /** The process also finds it, less `files`, as JSON in `requestVariable`. */
 export interface OwnRequest {
 	root: string;
+	launcher?: Launcher;
 	/** Its flags, with their values. */
 	words: string[];
 	/** The words that choose files by its own rules. */
@@ -58,13 +59,21 @@ export interface OwnTest {
 	duration?: number | null;
 }
 
-export function findCommand(name: DialectName, root: string): string {
-	const home = findPackage(name, root);
+const packageOf: Record<string, string> = {
+	craco: '@craco/craco',
+	dts: 'dts-cli',
+	'vue-cli-service': '@vue/cli-service',
+};
+
+export function findCommand(name: string, root: string): string {
+	const wanted = packageOf[name] ?? name;
+	const home = findPackage(wanted, root);
 	const { bin } = home ? readManifest(home) : { bin: undefined };
 	const command: unknown = typeof bin === 'string' ? bin : Object(bin)[name];
-	if (!home || typeof command !== 'string')
-		throw new UsageError(`${titleOf(name)} is needed here, but is not installed. Run: npm install --save-dev ${name}`);
-	return join(home, command);
+	if (home && typeof command === 'string') return join(home, command);
+	throw new UsageError(
+		`The command ${name} is needed here, but is not installed. Run: npm install --save-dev ${wanted}`,
+	);
 }
 
 /** Returns `--name=value` for each value that is set. */

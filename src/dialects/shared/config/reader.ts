@@ -133,8 +133,6 @@ export interface DialectProject {
 	sharing?: 'serial' | 'one-job';
 	/** Projects of a lower group end before those of a higher one start. */
 	group?: number;
-	/** Why its files cannot run, and what to do. It stops the run if one of them is selected. */
-	refusal?: string;
 	/** Why its files go to its own runner, as a short phrase such as `browser mode`. */
 	handover?: string;
 	/** The same for one file. */

@@ -14,16 +14,22 @@ export interface ScriptCall {
 	assignments: string[];
 	nodeOptions: string[];
 	words: string[];
+	launcher?: Launcher;
 	/** What could change its verdicts in a way that we cannot tell. */
 	obstacle?: string;
 }
 
+/** A tool that makes up Jest's config and then starts it. */
+export type Launcher = [command: string, word: string];
+
 export interface ExpandedCall {
+	launcher?: Launcher;
 	env: Record<string, string>;
 	nodeOptions: string[];
 	words: string[];
 }
 
+const launcherLine = /^((react-scripts|react-app-rewired|craco|tsdx|dts) test|vue-cli-service test:unit)$/;
 const runnerCommand = /^(?:\S*(?:node_modules|bin)\/(?:\S*\/)?)?(vitest|jest|(?:_|ts-)?mocha)(?:\.[cm]?js)?$/;
 /** These start the command that follows, and change nothing but the variables that they are given. */
 const plainWrapper = /^(cross-env|env|time|exec|npx|pnpx|bunx|npm|pnpm|yarn|run|--)$/;
@@ -78,7 +84,9 @@ function callsOf(words: string[], scripts: Record<string, unknown>, callers: str
 			return findCalls({ ...scripts, [name]: line }, name, callers);
 		}
 	}
-	const call = runnerIn(words);
+	const at = words.findIndex((word, index) => launcherLine.test(`${word} ${words[index + 1]}`));
+	const call = runnerIn(at < 0 ? words : words.toSpliced(at, 2, 'jest'));
+	if (call && at >= 0) call.launcher = words.slice(at, at + 2) as Launcher;
 	return call ? [{ ...call, script }] : [];
 }
 
@@ -148,7 +156,7 @@ export function expandCall(call: ScriptCall, root: string): ExpandedCall {
 		const [, name = '', value = ''] = assignment.exec(expand([each])[0] ?? '') ?? [];
 		env[name] = value;
 	}
-	return { env, nodeOptions: expand(call.nodeOptions), words: expand(call.words) };
+	return { env, launcher: call.launcher, nodeOptions: expand(call.nodeOptions), words: expand(call.words) };
 }
 
 export function notUnderstood({ script }: ScriptCall, reason: string): UsageError {
