@@ -7,7 +7,10 @@ export interface BypassPaths {
 	denyPaths?: string[];
 }
 
-export type CompilerOptions = TsConfigJson.CompilerOptions;
+export type CompilerOptions = TsConfigJson.CompilerOptions & {
+	/** JSX tells its runtime where each element is written, as under Vite. */
+	jsxDevelopment?: boolean;
+};
 
 export type Format = 'module' | 'commonjs';
 

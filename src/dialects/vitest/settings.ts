@@ -138,6 +138,8 @@ export interface ViteSettings {
 	interopDefault?: boolean;
 	/** What `oxc`, `esbuild` or React's plug-in change about compiling, in the words of a tsconfig.json. */
 	compilerOptions?: Record<string, unknown>;
+	/** Vite compiles with esbuild, and not with oxc. */
+	usesEsbuild?: boolean;
 	/** Code that each JSX file starts with. */
 	jsxInject?: string;
 	/** Absolute. An import that starts with a slash may lead there. */

@@ -13,8 +13,8 @@ const ofVitest = {
 	// The config
 	searchesConfigAbove: { before: '5.0' },
 	excludesToolFiles: { before: '4.0' },
+	inlinesByDeps: { before: '4.0' },
 	hasWorkspaceFiles: { before: '4.0' },
-	hasMatchGlobs: { before: '4.0' },
 	nestsProjects: { since: '5.0' },
 	projectsExtendRoot: { since: '5.0' },
 	hasDefaultReportFiles: { since: '5.0' },
@@ -54,6 +54,19 @@ const ofVitest = {
 	fakesNodeTimers: { since: '5.0' },
 } satisfies Record<string, Span>;
 
+/** The keys of `test` that some versions ignore. */
+const keys: Record<string, Span> = {
+	projects: { since: '3.2' },
+	environmentMatchGlobs: { before: '4.0' },
+	poolMatchGlobs: { before: '4.0' },
+	poolOptions: { before: '4.0' },
+	testTransformMode: { before: '4.0' },
+	execArgv: { since: '4.0' },
+	onUnhandledError: { since: '4.0' },
+	injectCjsGlobals: { since: '5.0' },
+	repeats: { since: '5.0' },
+};
+
 const ofVite = {
 	inlinesAssets: { since: '6.0' },
 	compilesWithOxc: { since: '8.0' },
@@ -63,6 +76,10 @@ export type Traits = Record<keyof typeof ofVitest | keyof typeof ofVite, boolean
 
 export function traitsOf({ vitest, vite }: Versions): Traits {
 	return Object.fromEntries([...lookUp(ofVitest, vitest), ...lookUp(ofVite, vite)]) as Traits;
+}
+
+export function keysIgnoredBy({ vitest }: Versions): string[] {
+	return lookUp(keys, vitest).flatMap(([key, counts]) => (counts ? [] : key));
 }
 
 function lookUp(table: Record<string, Span>, version: string): [string, boolean][] {

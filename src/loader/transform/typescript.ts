@@ -166,9 +166,13 @@ function oxcOptions(options: CompilerOptions): TransformOptions {
 			emitDecoratorMetadata: options.emitDecoratorMetadata,
 			strictNullChecks: options.strictNullChecks ?? options.strict ?? false,
 		},
-		jsx: classic
-			? { runtime: 'classic', pragma: options.jsxFactory, pragmaFrag: options.jsxFragmentFactory, pure: false }
-			: { runtime: 'automatic', importSource: options.jsxImportSource, pure: false },
+		jsx: {
+			...(classic
+				? { runtime: 'classic', pragma: options.jsxFactory, pragmaFrag: options.jsxFragmentFactory }
+				: { runtime: 'automatic', importSource: options.jsxImportSource }),
+			development: options.jsxDevelopment,
+			pure: false,
+		},
 		typescript: {
 			onlyRemoveTypeImports: options.verbatimModuleSyntax,
 			removeClassFieldsWithoutInitializer: assignsFields(options),

@@ -46,6 +46,32 @@ for (const version of vitestVersions) {
 		Assert.notSame('abcdexyz', project.read('order.txt'));
 	});
 
+	test(`JSX and keys of other versions mean what they do to Vitest ${version}`, async () => {
+		const shows = (title, top = '') => `${top}\nimport { writeFileSync } from 'node:fs';
+			const React = { createElement: (_, props) => Object.keys(props ?? {}) };
+			test('${title}', () => writeFileSync(import.meta.filename + '.txt', String(<a id="1" />)));`;
+		const runtime = (name) => `export const ${name} = () => '${name}';`;
+		const tsconfig = (jsx) => JSON.stringify({ compilerOptions: { jsx } });
+		const { project } = await compareWithVitest(version, {
+			...config(
+				"test: { globals: true, execArgv: ['--expose-gc'], repeats: 1, poolOptions: { forks: { execArgv: ['--no-deprecation'] } } }",
+			),
+			'node_modules/react/package.json': '{ "type": "module" }',
+			'node_modules/react/jsx-runtime.js': runtime('jsx'),
+			'node_modules/react/jsx-dev-runtime.js': runtime('jsxDEV'),
+			'usual.test.tsx': shows('is usual'),
+			'classic.test.tsx': shows('is classic', '/** @jsxRuntime classic */'),
+			'automatic/tsconfig.json': tsconfig('react-jsx'),
+			'automatic/a.test.tsx': shows('is automatic'),
+			'automatic/b.test.jsx': shows('is JavaScript'),
+			'keys.test.js': `let runs = 0;
+				test('varies by repeats', () => expect(++runs).toBe(1));
+				test('varies by execArgv', () => expect(globalThis.gc).toBeDefined());
+				test('varies by poolOptions', () => expect(process.noDeprecation).toBe(true));`,
+		});
+		Assert.same('jsxDEV', project.read('automatic/a.test.tsx.txt'));
+	});
+
 	test(`CI=false means what it does to Vitest ${version}`, async () => {
 		const files = { 'a.test.js': file("test.only('alone', () => {});") };
 		const { failed } = await compare([`vitest@${version}`], files, { env: { CI: 'false', GITLAB_CI: 'true' } });

@@ -195,9 +195,10 @@ export class VitestProject implements DialectProject {
 	/** Vitest looks for its comments in the whole file. */
 	#environmentName(path: string, source: string): string {
 		const { environment = 'node', environmentMatchGlobs = [] } = this.#test;
-		const globs = this.#workspace.traits.hasMatchGlobs ? environmentMatchGlobs : [];
 		const inComment = /@(?:vitest|jest)-environment\s+([\w-]+)/.exec(source)?.[1];
-		return inComment ?? globs.find(([pattern]) => this.#matching(pattern).has(path))?.[1] ?? environment;
+		return (
+			inComment ?? environmentMatchGlobs.find(([pattern]) => this.#matching(pattern).has(path))?.[1] ?? environment
+		);
 	}
 
 	#environmentOf(path: string, source: string): EnvironmentSettings | undefined {

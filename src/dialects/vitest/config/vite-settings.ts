@@ -28,7 +28,7 @@ export function viteSettings(project: Resolved, side: Side, workspace: Workspace
 		config.resolve,
 		...Object.values(config.environments ?? {}).map((each) => each?.resolve),
 	];
-	const lists = [test.server?.deps, test.deps];
+	const lists = [test.server?.deps, workspace.traits.inlinesByDeps ? test.deps : undefined];
 	const optimized = Object.values(test.deps?.optimizer ?? {}).flatMap(({ enabled, include = [] }) =>
 		enabled ? include : [],
 	);
@@ -66,7 +66,11 @@ export function viteSettings(project: Resolved, side: Side, workspace: Workspace
 		external: external.filter((item) => item !== true).map(matcherOf),
 		moduleDirectories: test.deps?.moduleDirectories,
 		interopDefault: test.deps?.interopDefault,
-		compilerOptions: isOxc ? fromOxc(compiler) : fromEsbuild(compiler),
+		compilerOptions: {
+			jsxDevelopment: !project.variables.PROD,
+			...(isOxc ? fromOxc(compiler) : fromEsbuild(compiler)),
+		},
+		usesEsbuild: !isOxc,
 		jsxInject: compiler.jsxInject as string | undefined,
 		publicDir: config.publicDir === false ? undefined : resolve(project.root, config.publicDir ?? 'public'),
 		inlineLimit: typeof limit === 'function' || limit === undefined ? undefined : Number(limit),
@@ -108,11 +112,11 @@ function definesOf(defines: Record<string, unknown>): Record<string, string> {
 }
 
 function fromOxc(options: Record<string, unknown>): Record<string, unknown> {
-	const { runtime, importSource, pragma, pragmaFrag } = Object(options.jsx);
+	const { runtime, importSource, pragma, pragmaFrag, development } = Object(options.jsx);
 	const { legacy, emitDecoratorMetadata } = Object(options.decorator);
 	const jsx = runtime && (runtime === 'classic' ? 'react' : 'react-jsx');
 	const forJsx = { jsx, jsxImportSource: importSource, jsxFactory: pragma, jsxFragmentFactory: pragmaFrag };
-	return defined({ ...forJsx, experimentalDecorators: legacy, emitDecoratorMetadata });
+	return defined({ ...forJsx, jsxDevelopment: development, experimentalDecorators: legacy, emitDecoratorMetadata });
 }
 
 /** esbuild never emits the metadata of decorators, whatever tsconfig.json says. */
@@ -121,11 +125,18 @@ function fromEsbuild({
 	jsxImportSource,
 	jsxFactory,
 	jsxFragment,
+	jsxDev,
 	tsconfigRaw,
 }: Record<string, unknown>): Record<string, unknown> {
 	const raw = Object(typeof tsconfigRaw === 'string' ? JSON.parse(tsconfigRaw) : tsconfigRaw).compilerOptions;
 	const runtime = jsx && (jsx === 'transform' ? 'react' : 'react-jsx');
-	const forJsx = defined({ jsx: runtime, jsxImportSource, jsxFactory, jsxFragmentFactory: jsxFragment });
+	const forJsx = defined({
+		jsx: runtime,
+		jsxImportSource,
+		jsxFactory,
+		jsxFragmentFactory: jsxFragment,
+		jsxDevelopment: jsxDev,
+	});
 	return { ...raw, ...forJsx, emitDecoratorMetadata: false };
 }
 

@@ -61,12 +61,12 @@ let running = 0;
 noteReads();
 port.on('message', async (question: ViteQuestion) => {
 	port.postMessage(await answer(question).catch((error) => explain(error, question)));
-	wake();
+	wake(1);
 });
-process.on('exit', wake);
+process.on('exit', () => wake(2));
 
-function wake(): void {
-	Atomics.store(answered, 0, 1);
+function wake(state: number): void {
+	Atomics.store(answered, 0, state);
 	Atomics.notify(answered, 0);
 }
 

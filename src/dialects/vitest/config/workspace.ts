@@ -9,7 +9,7 @@ import { attemptConfig } from '../../../runner/shared/config-error.ts';
 import { UsageError } from '../../../runner/shared/usage-error.ts';
 import { findConfig, nameOfProject } from '../../shared/config/detect.ts';
 import type { Installed } from '../settings.ts';
-import { type Traits, traitsOf } from '../versions.ts';
+import { keysIgnoredBy, type Traits, traitsOf } from '../versions.ts';
 import { type Config, type ConfigEnv, copy, isPlain, listOf, merge, type Test } from './config.ts';
 import { ConfigModules } from './config-modules.ts';
 import { envFiles, loadEnv, type Variables } from './env.ts';
@@ -154,6 +154,7 @@ export class Workspace {
 				applyPlugins(flagged, envOf(mode), this.installed.versions),
 			);
 			const test = config.test ?? {};
+			for (const key of keysIgnoredBy(this.installed.versions)) Reflect.deleteProperty(test, key);
 			for (const key of ['include', 'exclude', 'includeSource'] as const) {
 				// Vitest's glob library takes a single pattern too.
 				const patterns = test[key] === undefined ? undefined : listOf<unknown>(test[key]);

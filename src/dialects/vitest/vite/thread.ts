@@ -3,14 +3,14 @@ import type { MessagePort, Worker, WorkerOptions } from 'node:worker_threads';
 import { load } from '../../../base/lazy.ts';
 import type { Answer } from './questions.ts';
 
-/** The thread's `workerData`. It posts each answer to the port, and then sets and notifies `answered`. */
+/** The thread's `workerData`. It posts each answer to the port, and then notifies `answered` of a 1. As it ends, that is a 2. */
 export interface ThreadData<Setting> {
 	port: MessagePort;
 	answered: Int32Array;
 	setting: Setting;
 }
 
-const { wait, store } = Atomics;
+const { wait, compareExchange } = Atomics;
 const ended: Answer = { error: { message: "The thread that runs Vite's plug-ins has ended." } };
 
 export class Thread<Question> {
@@ -33,7 +33,7 @@ export class Thread<Question> {
 	}
 
 	askSync(question: Question): Answer {
-		store(this.#answered, 0, 0);
+		compareExchange(this.#answered, 0, 1, 0);
 		this.#port.postMessage(question);
 		wait(this.#answered, 0, 0);
 		return this.#threads.receiveMessageOnPort(this.#port)?.message ?? ended;

@@ -1,10 +1,12 @@
 // The code that Vite would make of each kind of file: scripts, JSON, style sheets and assets.
+
 import { isAbsolute } from 'node:path';
 import { withoutMark } from '../../../base/fs/files.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
 import { load } from '../../../base/lazy.ts';
 import { asOwnWork } from '../../../base/own-work.ts';
 import { assets } from '../../../loader/registry/assets.ts';
+import { projectOf } from '../../../loader/resolve/tsconfig.ts';
 import { compile } from '../../../loader/transform/cached.ts';
 import type { BypassPaths, Compiled, Imitation } from '../../../loader/types.ts';
 import type { ViteSettings } from '../settings.ts';
@@ -47,7 +49,10 @@ export class Transformer {
 	}
 
 	#script(path: string, source: string, mapSoFar?: string | null): ModuleCode {
-		const imitate: Imitation = { compiler: 'vite', options: this.#vite.compilerOptions, mapSoFar };
+		const { compilerOptions, usesEsbuild } = this.#vite;
+		const hasJsx = mapSoFar === undefined && /\.[jt]sx$/.test(path);
+		const options = hasJsx && usesEsbuild ? withJsxOfEsbuild(path, source, compilerOptions) : compilerOptions;
+		const imitate: Imitation = { compiler: 'vite', options, mapSoFar };
 		const name = path.replace('\0', '');
 		return { name, code: compile(name, withoutMark(source), { imitate, bypass: this.#bypass }) };
 	}
@@ -89,4 +94,16 @@ export class Transformer {
 		const value = this.#vite.classNames === 'non-scoped' ? 'key' : scoped;
 		return `new Proxy(Object.create(null), { get: (_, key) => (typeof key === 'string' ? ${value} : undefined) })`;
 	}
+}
+
+/** Unless it is told otherwise, esbuild calls `React.createElement`. It heeds tsconfig.json only for TypeScript. */
+function withJsxOfEsbuild(
+	path: string,
+	source: string,
+	options: Record<string, unknown> = {},
+): Record<string, unknown> {
+	const configured = options.jsx ?? (path.endsWith('.tsx') && projectOf(path).options.jsx);
+	const runtime = /@jsxRuntime\s+(\w+)/.exec(source)?.[1];
+	const isAutomatic = runtime ? runtime === 'automatic' : String(configured).startsWith('react-jsx');
+	return isAutomatic ? { ...options, jsx: 'react-jsx' } : { ...options, jsx: 'react', jsxDevelopment: false };
 }
