@@ -13,6 +13,8 @@ const leftovers = {
 	'a read': 'require("fs").readFile(__filename, () => expect(1).toBe(2));',
 	'a log': 'setTimeout(() => console.log("late"), 20);',
 	'a require': 'setTimeout(() => require("./late"), 20);',
+	'a fake timer': 'setTimeout(() => jest.clearAllTimers(), 20);',
+	'a late test': '}); Promise.resolve().then(() => { test("b", () => {});',
 	'an exit code': 'process.exitCode = 3;',
 };
 
@@ -39,6 +41,7 @@ test('a rejection that is handled late, the start of concurrent tests, and a ran
 		'late.test.js': `const pause = () => new Promise((resolve) => setTimeout(resolve, 5));
 			test('handled late', async () => { const promise = Promise.reject(new Error('no')); await pause(); promise.catch(() => {}); await pause(); });
 			test('never handled', async () => { Promise.reject(new Error('no')); await pause(); });`,
+		'stack.test.js': `test('no frames but those of the test, Jest and Node', () => expect(new Error().stack).not.toMatch(/dist.*bundle/));`,
 		'concurrent.test.js': `describe('group', () => {
 			let isReady = false;
 			beforeAll(() => { isReady = true; });
@@ -102,14 +105,24 @@ test("a change to the matchers' utilities stays in its file, and --no-cache tran
 	Assert.contains('Received: "mud"', (await project.tester(['--no-cache'])).output);
 });
 
+test('Jest says which files a filter leaves', async () => {
+	const { failed, tests } = await compare(packages, {
+		...config({ filter: './filter.js' }),
+		'filter.js': `module.exports = async (paths) => ({ filtered: paths.filter((path) => path.endsWith('a.test.js')).map((test) => ${is30} ? test : { test }) });`,
+		'a.test.js': passing,
+		'b.test.js': 'throw 1;',
+	});
+	Assert.equal([false, ['passed a.test.js > a']], [failed, tests]);
+});
+
 test.each([
-	[{ testSequencer: './empty.js' }, 'the setting testSequencer'],
+	[{ resolver: './later.js' }, 'an asynchronous resolver'],
 	[{ detectLeaks: true }, 'the setting detectLeaks'],
 	[{ haste: { throwOnModuleCollision: true } }, 'the setting haste.throwOnModuleCollision'],
 	[{ reporters: ['./quiet.js'] }, "a reporter that needs Jest's own results"],
 ])('%j is left to Jest', async (value, cause) => {
 	const files = {
-		'empty.js': '',
+		'later.js': 'exports.async = async (name, options) => options.defaultResolver(name, options);',
 		'quiet.js': 'module.exports = class { onTestResult(_, result) { result.console; } };',
 	};
 	const project = await projectWith(packages, { ...config(value), ...files, 'a.test.js': passing });

@@ -2,7 +2,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { readSource } from '../../../base/fs/files.ts';
 import { isInstalled } from '../../../base/fs/paths.ts';
+import { load } from '../../../base/lazy.ts';
 import { packageNameOf } from '../../../lookup/packages.ts';
+import { Handover } from '../../../runner/shared/handover.ts';
 import type { JestConfig, JestRunConfig } from '../settings.ts';
 import { customReporters } from './reporters.ts';
 
@@ -26,13 +28,21 @@ const known = `automock cache cacheDirectory clearMocks collectCoverage collectC
 	verbose waitForUnhandledRejections watchPathIgnorePatterns haste.computeSha1 haste.defaultPlatform
 	haste.forceNodeFilesystemAPI haste.platforms`.split(/\s+/);
 
-/** `defaults` are Jest's. A setting that a later release adds does no harm while it has its default. */
+/**
+ * Throws a `Handover` for a setting that may also change which files are tests. `defaults` are Jest's: a setting that a
+ * later release adds does no harm while it has its default.
+ */
 export function handoverOfConfig(config: JestConfig, run: JestRunConfig, defaults: object): string | undefined {
 	const haste = Object.fromEntries(Object.entries(config.haste).map(([key, value]) => [`haste.${key}`, value]));
+	let cause: string | undefined;
 	for (const [key, value] of Object.entries({ ...config, ...haste, testSequencer: run.testSequencer })) {
 		if (!value || known.includes(key) || isDeepStrictEqual(value, Reflect.get(defaults, key))) continue;
-		if (packageNameOf(String(value)) !== (Reflect.get(replaceable, key) ?? '')) return `the setting ${key}`;
+		if (packageNameOf(String(value)) === (Reflect.get(replaceable, key) ?? '')) continue;
+		if (!/^(runner|testRunner|runtime|detectLeaks)$/.test(key)) throw new Handover(`the setting ${key}`);
+		cause = `the setting ${key}`;
 	}
+	if (cause) return cause;
+	if (config.resolver && isAsynchronous(config.resolver)) return 'an asynchronous resolver';
 	if (!isPlainData([config.globals, config.transform])) return 'a function or an instance in globals or transform';
 	// Our results lack these. The reporters of packages only show them, where one of the project's own may judge them.
 	const readsMore = (path?: string): boolean =>
@@ -42,6 +52,16 @@ export function handoverOfConfig(config: JestConfig, run: JestRunConfig, default
 	return [...customReporters(run).map(([path]) => path), run.testResultsProcessor].some(readsMore)
 		? "a reporter that needs Jest's own results"
 		: undefined;
+}
+
+function isAsynchronous(resolver: string): boolean {
+	try {
+		const exports = Object(load(resolver));
+		return Object(exports.default ?? exports).async !== undefined;
+	} catch {
+		// It has a top-level await.
+		return true;
+	}
 }
 
 /** Tells whether the value would reach a test's process as it is. */

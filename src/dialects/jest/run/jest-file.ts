@@ -2,6 +2,7 @@
 import { settings } from '../../../context/settings.ts';
 import { Store } from '../../../modules/store.ts';
 import type { JestSettings } from '../settings.ts';
+import type { Aftermath } from './aftermath.ts';
 import { createJestObject, type Parts, resetModules } from './jest-object.ts';
 import type { Mocker } from './mocker.ts';
 import { CommonjsModules, type Provided } from './modules/commonjs-modules.ts';
@@ -17,6 +18,7 @@ export class JestFile implements Parts {
 	readonly mocker: Mocker;
 	readonly timers: Timers;
 	readonly rules: Rules;
+	readonly aftermath: Aftermath;
 	/** What `@jest/globals` exports besides `jest`. It is empty until the `setupFiles` have run. */
 	readonly globals: Record<string, unknown> = {};
 	isOver = false;
@@ -25,18 +27,19 @@ export class JestFile implements Parts {
 	readonly #objects = new Map<string, object>();
 
 	/** `conditions` are those of `exports` that the environment adds. */
-	constructor(jest: JestSettings, mocker: Mocker, conditions: string[], onRun: () => void) {
+	constructor(jest: JestSettings, mocker: Mocker, conditions: string[], aftermath: Aftermath) {
 		const { environment, isInBand, ...shared } = jest;
 		const store = new Store(JSON.stringify(shared), settings.file);
 		this.jest = jest;
 		this.#compiler = new ModuleCompiler(jest, store);
 		this.#hasEsm = jest.esm || this.#compiler.worksOnlyAsEsm(settings.file);
 		this.mocker = mocker;
+		this.aftermath = aftermath;
 		this.timers = new Timers(jest, this.mocker);
 		this.rules = new Rules(jest);
 		const provided: Provided = {
 			conditions,
-			onRun,
+			onRun: () => aftermath.forbidLate('Cannot load a module'),
 			mocker: this.mocker,
 			jestOf: (path) => this.#jestOf(path),
 			globalsOf: (path) => ({ ...this.globals, jest: this.#jestOf(path) }),
@@ -50,16 +53,14 @@ export class JestFile implements Parts {
 		return this.#compiler.transformers.prepare();
 	}
 
-	async load(path: string): Promise<{ exports?: unknown }> {
-		if (!this.#hasEsm || !this.#compiler.isDeclaredEsm(path)) return { exports: this.commonjs.requireFile(path) };
-		await this.esm.importFile(path);
-		return {};
+	isEsm(path: string): boolean {
+		return this.#hasEsm && this.#compiler.isDeclaredEsm(path);
 	}
 
-	/** A set-up file may export a function, to have it awaited. */
-	async setUp(path: string): Promise<void> {
-		const { exports } = await this.load(path);
-		if (typeof exports === 'function') await exports();
+	/** Where it `mayCall`, a set-up file can export a function to have it awaited. */
+	async setUp(path: string, mayCall: boolean): Promise<void> {
+		const exports = this.isEsm(path) ? await this.esm.importFile(path) : this.commonjs.requireFile(path);
+		if (mayCall && typeof exports === 'function') await exports();
 	}
 
 	/** Does what the config asks for before each test. */

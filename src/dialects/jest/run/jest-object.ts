@@ -1,6 +1,7 @@
 // The `jest` object. Each module has its own, since paths are taken from the module that names them.
 import type { JestSettings } from '../settings.ts';
 import { jestDoes, newerMethods } from '../versions.ts';
+import type { Aftermath } from './aftermath.ts';
 import { clearGlobalMocks, type Mocker } from './mocker.ts';
 import type { CommonjsModules } from './modules/commonjs-modules.ts';
 import type { EsModules } from './modules/es-modules.ts';
@@ -16,6 +17,7 @@ export interface Parts {
 	mocker: Mocker;
 	timers: Timers;
 	rules: Rules;
+	aftermath: Aftermath;
 	isOver: boolean;
 }
 
@@ -49,7 +51,12 @@ export function createJestObject(parts: Parts, importer: string): object {
 		},
 	};
 	for (const name of ['fn', 'spyOn', 'mocked', 'replaceProperty'] as const) object[name] = mocker[name]?.bind(mocker);
-	for (const name of timerMethods) object[name] = (...values: unknown[]) => timers.call(name, ...values);
+	for (const name of timerMethods) {
+		object[name] = (...values: unknown[]) => {
+			parts.aftermath.forbidLate(`Cannot call jest.${name}()`);
+			return timers.call(name, ...values);
+		};
+	}
 	for (const [name, command] of Object.entries(commandsOf(parts, importer))) {
 		object[name] = (...values: never[]) => {
 			command(...values);

@@ -1,6 +1,5 @@
 // Stored and inline snapshots, which the project's jest-snapshot reads, prints and writes.
 import { basename, dirname, join } from 'node:path';
-import { ownDirectory } from '../../../base/fs/paths.ts';
 import { notify, settings } from '../../../context/settings.ts';
 import { pathFromStart } from '../../../format/failure/stack.ts';
 import { plural } from '../../../format/text/escape.ts';
@@ -15,7 +14,6 @@ import { titleOf } from './rules.ts';
 interface State {
 	added: number;
 	updated: number;
-	match(options: { isInline: boolean; error?: { stack?: string } }): unknown;
 	clear(test: Test): void;
 	markSnapshotsAsCheckedForTest(title: string): void;
 	getUncheckedKeys(): string[];
@@ -49,12 +47,6 @@ export class Snapshots {
 		const { prettierPath, rootDir, snapshotFormat } = config;
 		const updateSnapshot = updateSnapshots ? 'all' : run.ci ? 'none' : 'new';
 		const state = new snapshot.SnapshotState(this.#path, { prettierPath, rootDir, snapshotFormat, updateSnapshot });
-		const { match } = state;
-		state.match = (options) =>
-			match.call(
-				state,
-				options.isInline ? { ...options, error: withoutOurFrames(options.error ?? new Error()) } : options,
-			);
 		this.#state = state;
 		expect.setState({ snapshotState: state });
 	}
@@ -86,14 +78,4 @@ export class Snapshots {
 		else if (suite.tests.some(({ result }) => result?.status === 'failed')) notify(message);
 		else failFile(Object.assign(new Error(message), { stack: '' }));
 	}
-}
-
-/** The library writes an inline snapshot at the first frame outside node_modules, which a linked copy of us would be. */
-function withoutOurFrames(error: { stack?: string }): { stack: string } {
-	return {
-		get stack(): string {
-			const lines = String(error.stack).split('\n');
-			return lines.filter((line) => !line.includes(ownDirectory)).join('\n');
-		},
-	};
 }

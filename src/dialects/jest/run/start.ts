@@ -13,18 +13,18 @@ import { JestFile } from './jest-file.ts';
 import { createMocker } from './mocker.ts';
 import { enterRealm, leaveRealm } from './realm.ts';
 import { Snapshots } from './snapshots.ts';
+import { hideOurFrames } from './stacks.ts';
 
 export async function startJest(jest: JestSettings): Promise<void> {
 	const { config } = jest;
 	const aftermath = new Aftermath(jest);
 	enterRealm(() => jest.run.silent || aftermath.forbidLate('Cannot log'));
-	const leave = (): Promise<void> => aftermath.settle().finally(leaveRealm);
+	const showOurFrames = hideOurFrames();
+	const leave = (): Promise<void> => aftermath.settle().finally(showOurFrames).finally(leaveRealm);
 	useDialect({ afterRun: leave });
 	const mocker = createMocker(jest);
 	const environment = await createEnvironment(jest, mocker);
-	const file = new JestFile(jest, mocker, environment.exportConditions(), () =>
-		aftermath.forbidLate('Cannot load a module'),
-	);
+	const file = new JestFile(jest, mocker, environment.exportConditions(), aftermath);
 	const end = async (): Promise<void> => {
 		try {
 			file.end();
@@ -35,7 +35,7 @@ export async function startJest(jest: JestSettings): Promise<void> {
 	};
 	useDialect({ afterRun: end });
 	await file.prepare();
-	for (const path of config.setupFiles) await file.setUp(path);
+	for (const path of config.setupFiles) await file.setUp(path, true);
 	await environment.setup();
 
 	const { commonjs, rules, timers } = file;
@@ -48,10 +48,7 @@ export async function startJest(jest: JestSettings): Promise<void> {
 	const snapshots = new Snapshots(jest, expect, (path) => commonjs.requireFile(path));
 	useDialect({
 		explain: (thrown) => explainFailure(thrown, acceptsOf(expect)),
-		beforeRun() {
-			declarations.isClosed = true;
-			rules.start();
-		},
+		beforeRun: () => rules.start(),
 		beforeTry({ test, retries }) {
 			if (retries) snapshots.retry(test as Test);
 			beginTest(expect, test as Test);
@@ -67,7 +64,9 @@ export async function startJest(jest: JestSettings): Promise<void> {
 		},
 	});
 	if (config.fakeTimers.enableGlobally) timers.useFake();
-	for (const path of config.setupFilesAfterEnv)
-		await (jestDoes(jest, 'callsLateSetUps') ? file.setUp(path) : file.load(path));
-	await file.load(settings.file);
+	for (const path of config.setupFilesAfterEnv) await file.setUp(path, jestDoes(jest, 'callsLateSetUps'));
+	// Jest takes no test that a CommonJS file declares in a callback of a promise.
+	if (file.isEsm(settings.file)) await file.esm.importFile(settings.file);
+	else commonjs.requireFile(settings.file);
+	declarations.isClosed = true;
 }
