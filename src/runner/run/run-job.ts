@@ -7,6 +7,7 @@ import type { TypeChecker } from '../../dialects/shared/config/reader.ts';
 import { type JobSettings, matchesFilter, selectsTitle } from '../../protocol/launch.ts';
 import { failedScript, type TestResult } from '../../protocol/results.ts';
 import type { Options } from '../options/resolve.ts';
+import { defaultOptions } from '../options/resolve.ts';
 import type { Job } from '../plan/job.ts';
 import type { JobLog } from '../spawn/job-log.ts';
 import type { Pool } from '../spawn/pool.ts';
@@ -87,8 +88,12 @@ export async function runJob(
 	const limit = isDebugged || flags.some((flag) => flag.startsWith('--inspect')) ? 0 : timeout;
 	const batchable = !options.stopOnFail;
 	settings.timeout = limit;
-	const assignment = { settings, env, nodeOptions: flags, ownProcess, timeout: limit, batchable, onStart };
 	settings.dependencies ||= checker !== undefined;
+	// Other runners give a file all the time that it takes to load, so only a limit that the user has set holds there.
+	const isDefault =
+		timeout === defaultOptions().timeout && (job.annotations.timeout ?? options.given.timeout) === undefined;
+	const scriptLimit = settings.dialect && isDefault ? 0 : limit;
+	const assignment = { settings, env, nodeOptions: flags, ownProcess, timeout: scriptLimit, batchable, onStart };
 	let execution = await pool.run(assignment, false);
 	if (execution && checker) {
 		const typeErrors = await checker.errorsIn([job.path, ...(execution.dependencies ?? [])]);
