@@ -3,7 +3,7 @@
  */
 import { isBuiltin } from 'node:module';
 import { Assert, test } from 'plain-tester';
-import { compareIsolations } from '../support/project.ts';
+import { compareIsolations, createProject } from '../support/project.ts';
 
 const prelude = `process.on('warning', ({ code, name }) => console.log(code ?? name));`;
 const packages = { 'node_modules/old/index.js': 'module.exports = (value) => new Buffer(value);' };
@@ -31,4 +31,11 @@ if (isBuiltin('node:sqlite')) {
 test.each(sequences)('%s', async (_name, sources, costly) => {
 	const files = sources.map((source, index) => [`${index}.test.cjs`, `${prelude}\n${source}`]);
 	Assert.equal(costly, await compareIsolations({ ...packages, ...Object.fromEntries(files) }));
+});
+
+test('the reason for a restart names a warning whose code is among its options', async () => {
+	const warning = "new Request('http://localhost/', { method: 'patch' });";
+	const project = createProject({ 'a.test.cjs': warning, 'b.test.cjs': warning });
+	const { workers } = JSON.parse((await project.tester(['-j', '1', '-o', 'json'])).stdout);
+	Assert.contains('(UNDICI-FETCH-patch)', workers.reasons[0].reason);
 });

@@ -59,18 +59,23 @@ export function withLoadWarnings<Exports>(name: string, load: () => Exports): Ex
 }
 
 export function noteWarning(warning: Warning): void {
-	const [, type, code, source] = warning;
+	const [, , code, source] = warning;
 	if (isRepeating) return;
 	if (collected) collected.push(markGiven(warning));
 	else if (isOwnWork() || !isGivenOnce(warning)) return;
 	else if (ownCodes.has(code)) ownCodes.set(code, markGiven(warning));
 	else if (code === urlParsers.code) repeatForUrlParsers(markGiven(warning));
 	else if (code === bufferCall.code && !isPackageFrame(outsideCaller())) repeatForBuffer(markGiven(warning));
-	else if (!repeatForFunction(source, markGiven(warning))) retireFor(code ?? type ?? warning[0]);
+	else if (!repeatForFunction(source, markGiven(warning))) retireFor(nameOf(warning));
 }
 
-function retireFor(warning: unknown): void {
-	retire(`Node gave a warning that it gives only once (${String(warning).slice(0, 60)})`);
+function retireFor(warning: string): void {
+	retire(`Node gave a warning that it gives only once (${warning.slice(0, 60)})`);
+}
+
+/** `emitWarning` takes a code by itself, in an object, or on an error. */
+function nameOf([first, type, code]: Warning): string {
+	return String(code ?? Object(type).code ?? Object(first).code ?? Object(first).message ?? first);
 }
 
 function isGivenOnce([first, type, code]: Warning): boolean {
