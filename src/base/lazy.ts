@@ -1,10 +1,11 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { withoutFakes } from './fakes.ts';
 import { withNodeGlobals } from './node-globals.ts';
 
 /** Loads a dependency or a core module where it is first needed, so that start-up does not pay for it. */
 export function load<Exports>(name: string): Exports {
-	return withNodeGlobals(() => createRequire(import.meta.filename)(name));
+	return withNodeGlobals(() => withoutFakes(() => createRequire(import.meta.filename)(name)));
 }
 
 /** Returns the path of one of the bundles that build.js writes, whether this runs from a bundle or from the source. */

@@ -1,4 +1,5 @@
 import Module from 'node:module';
+import { withoutFakes } from './fakes.ts';
 import { withNodeGlobals } from './node-globals.ts';
 
 const internals = Module as unknown as { _cache: object };
@@ -6,12 +7,17 @@ const internals = Module as unknown as { _cache: object };
 const ownMark = Symbol.for('plain-tester.own-work');
 const ownCache: object = Object.create(null, { [ownMark]: { value: true } });
 
-/** Runs the loader's own work. What that requires is neither transformed nor seen in the test's `require.cache`. */
+/** Runs our own work as if there were no test: without its fakes, its window or its modules. */
 export function asOwnWork<Result>(action: () => Result): Result {
+	return withOwnModules(() => withNodeGlobals(() => withoutFakes(action)));
+}
+
+/** What `action` requires is neither transformed nor seen in the test's `require.cache`. */
+export function withOwnModules<Result>(action: () => Result): Result {
 	const cache = internals._cache;
 	internals._cache = ownCache;
 	try {
-		return withNodeGlobals(action);
+		return action();
 	} finally {
 		internals._cache = cache;
 	}

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { onRealDisk } from './fakes.ts';
 
 const { writeSync } = fs;
 const { byteLength, from } = Buffer;
@@ -14,7 +15,7 @@ export function writeFully(descriptor: number, text: string): void {
 
 function attempt(write: () => number): number {
 	try {
-		return write();
+		return onRealDisk(write);
 	} catch (error) {
 		if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
 		wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);

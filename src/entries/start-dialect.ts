@@ -1,6 +1,7 @@
 // Hands a job to the front end of its dialect.
 
 import { settings } from '../context/settings.ts';
+import { noteTestSource } from '../dialects/shared/run/snapshot-files.ts';
 import { failToLoad } from '../harness/file/lifecycle.ts';
 import { useCacheDirectory } from '../loader/cache.ts';
 
@@ -13,6 +14,7 @@ export function startDialect(): Promise<void> {
 async function startFrontEnd(): Promise<void> {
 	const { dialect } = settings;
 	useCacheDirectory(settings.cache);
+	if (dialect?.name !== 'mocha') noteTestSource();
 	switch (dialect?.name) {
 		case 'vitest':
 			return (await import('../dialects/vitest/run/start.ts')).startVitest(dialect);

@@ -1,5 +1,7 @@
 // A worker runs one test file after another, each as if it were the script that Node was started with.
+
 import { closeSync, readFileSync } from 'node:fs';
+import { acceptAsReal } from '../base/fakes.ts';
 import { processInternals } from '../base/process-internals.ts';
 import { openJournal, takeLaunch } from '../host/channel.ts';
 import { batchTime, type Launch, type Task, type Tasks, taskDescriptor } from '../protocol/launch.ts';
@@ -33,6 +35,7 @@ async function start(): Promise<undefined> {
 		connectPool(false);
 		try {
 			takeBaseline();
+			acceptAsReal();
 		} finally {
 			connectPool(true);
 		}

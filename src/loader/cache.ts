@@ -1,6 +1,8 @@
 // Compiled code on disk. Whatever goes wrong here costs only time.
+
 import { sep } from 'node:path';
 import { digest } from '../base/digest.ts';
+import { withoutFakes } from '../base/fakes.ts';
 import { findCacheDirectory } from '../base/fs/cache-directory.ts';
 import { readEntry, writeEntry } from '../base/fs/cache-entry.ts';
 
@@ -33,7 +35,7 @@ export function cached<Value>(name: string, input: string, produce: () => Value)
 /** An entry holds its whole input, so no two inputs can collide, and an edited file replaces its own entry. */
 export function cacheEntry(name: string, input: string): Entry {
 	try {
-		directory ??= findCacheDirectory(startDirectory);
+		directory ??= withoutFakes(() => findCacheDirectory(startDirectory));
 	} catch {
 		return { read: () => undefined, write: () => {} };
 	}

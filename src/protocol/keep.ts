@@ -1,4 +1,5 @@
 // Packages that our own code needs for file after file, such as a DOM or another runner's matchers.
+import { withoutFakes } from '../base/fakes.ts';
 import { load } from '../base/lazy.ts';
 import { currentHost } from './messages.ts';
 
@@ -12,6 +13,10 @@ const loaded = new Map<string, unknown>();
 export function keep<Value>(key: string, make: (require: (path: string) => unknown) => Value): Value {
 	const host = currentHost();
 	if (host?.keep) return host.keep(key, make);
-	if (!loaded.has(key)) loaded.set(key, make(load));
+	if (!loaded.has(key))
+		loaded.set(
+			key,
+			withoutFakes(() => make(load)),
+		);
 	return loaded.get(key) as Value;
 }

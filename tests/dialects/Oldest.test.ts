@@ -40,7 +40,7 @@ const sets = [
 	['vitest@3.0.9'],
 	['vitest@4.0.18', 'jsdom@27.4.0'],
 	// Vitest 5 needs Node 22.
-	...(process.versions.node.startsWith('20.') ? [] : [['vitest@5.0.5']]),
+	...(process.versions.node.startsWith('20.') ? [] : [['vitest@5.0.5', 'jsdom@31.3.0']]),
 	['jest@29.0.3', 'jest-environment-jsdom@29.0.3'],
 	['jest@30.0.5', 'jest-environment-jsdom@30.0.5'],
 	['jest@30.2.0', 'synckit@0.11.11', '@pkgr/core@0.2.9'],

@@ -1,5 +1,7 @@
 // The stored form of snapshots: a header with the version, then each key with its value's lines behind `|`.
-import fs from 'node:fs';
+
+import { closeSync, openSync, renameSync, statSync, unlinkSync } from 'node:fs';
+import { withoutFakes } from '../../base/fakes.ts';
 import { writeText } from '../../base/fs/raw.ts';
 import { readOptionalText } from '../../base/fs/read-text.ts';
 import { pathFromStart } from '../../format/failure/stack.ts';
@@ -14,9 +16,6 @@ const header = '# plain-tester snapshots, format ';
 const abandonedAfter = 10_000;
 const pause = 5;
 
-// The test may fake the file system.
-const { closeSync, openSync, renameSync, statSync, unlinkSync } = fs;
-
 export function readSnapshots(path: string): Snapshots {
 	const text = readOptionalText(path);
 	return text === undefined ? new Map() : parse(text, path);
@@ -27,6 +26,10 @@ export function readSnapshots(path: string): Snapshots {
  * The lock file receives the new text and is then renamed, which both replaces the file at once and frees the lock.
  */
 export function changeSnapshots(path: string, change: (snapshots: Snapshots) => void): Snapshots {
+	return withoutFakes(() => changeUnderLock(path, change));
+}
+
+function changeUnderLock(path: string, change: (snapshots: Snapshots) => void): Snapshots {
 	const lockPath = `${path}.lock`;
 	closeSync(lock(lockPath));
 	try {

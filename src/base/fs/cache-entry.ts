@@ -1,6 +1,7 @@
 // One file of the cache: its key, and then its content twice. V8 trusts its cached code blindly and crashes on damage,
 // and comparing two copies is faster than any hash that needs no `node:crypto`.
 
+import { withoutFakes } from '../fakes.ts';
 import { writeAtomically } from './cache-directory.ts';
 import { readBytes } from './raw.ts';
 
@@ -19,7 +20,7 @@ export function readEntry(path: string, key: string): Buffer | undefined {
 }
 
 export function writeEntry(path: string, key: string, content: Buffer): void {
-	writeAtomically(path, Buffer.concat([headOf(key), content, content]));
+	withoutFakes(() => writeAtomically(path, Buffer.concat([headOf(key), content, content])));
 }
 
 function headOf(key: string): Buffer {

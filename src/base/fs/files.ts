@@ -2,18 +2,20 @@
 
 import fs from 'node:fs';
 import { resolve } from 'node:path';
+import { onRealDisk } from '../fakes.ts';
 import { readBytes } from './raw.ts';
 import { decode } from './text.ts';
 
 export const { readFileSync } = fs;
 const { statSync } = fs;
-const realpath = fs.realpathSync.native;
+const { native } = fs.realpathSync;
+const realpath = (path: string): string => onRealDisk(() => native(path));
 const { now } = Date;
 const quietly = { throwIfNoEntry: false } as const;
 
 export function stat(path: string): fs.Stats | undefined {
 	try {
-		return statSync(path, quietly);
+		return onRealDisk(() => statSync(path, quietly));
 	} catch {
 		// A part of the path is a file, or cannot be entered.
 		return undefined;
@@ -45,7 +47,7 @@ export function realPath(path: string): string {
 
 /** Reads JavaScript as Node does, with its byte-order mark, and TypeScript as `tsc` does. */
 export function readSource(path: string): string {
-	return isTypeScript(path) ? decode(readBytes(path)) : readFileSync(path, 'utf8');
+	return isTypeScript(path) ? decode(readBytes(path)) : onRealDisk(() => readFileSync(path, 'utf8'));
 }
 
 export function withoutMark(text: string): string {

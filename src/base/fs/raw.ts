@@ -1,20 +1,18 @@
 import fs from 'node:fs';
+import { onRealDisk } from '../fakes.ts';
 
 // A test may fake `fs`, and Node's own readFileSync and writeFileSync would call the fakes.
 const { closeSync, fstatSync, openSync, readSync, writeSync } = fs;
 
 export function readBytes(path: string | URL): Buffer {
-	const descriptor = openSync(path, 'r');
-	try {
+	return withFile(path, 'r', (descriptor) => {
 		const bytes = Buffer.allocUnsafe(fstatSync(descriptor).size);
 		let length = 0;
 		for (let count = 1; count > 0 && length < bytes.length; length += count) {
 			count = readSync(descriptor, bytes, length, bytes.length - length, null);
 		}
 		return bytes.subarray(0, length);
-	} finally {
-		closeSync(descriptor);
-	}
+	});
 }
 
 export function writeText(path: string, text: string): void {
@@ -22,10 +20,18 @@ export function writeText(path: string, text: string): void {
 }
 
 export function writeBytes(path: string, bytes: Uint8Array): void {
-	const descriptor = openSync(path, 'w');
-	try {
+	withFile(path, 'w', (descriptor) => {
 		for (let written = 0; written < bytes.length; ) written += writeSync(descriptor, bytes, written);
-	} finally {
-		closeSync(descriptor);
-	}
+	});
+}
+
+function withFile<Result>(path: string | URL, flags: string, use: (descriptor: number) => Result): Result {
+	return onRealDisk(() => {
+		const descriptor = openSync(path, flags);
+		try {
+			return use(descriptor);
+		} finally {
+			closeSync(descriptor);
+		}
+	});
 }

@@ -1,13 +1,13 @@
 // Changes a file of the user's so that it keeps its encoding and line ends, and is never left half written.
-import fs from 'node:fs';
+
+import { chmodSync, mkdirSync, renameSync, statSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { withoutFakes } from '../fakes.ts';
 import { realPath, withoutMark } from './files.ts';
 import { writeBytes } from './raw.ts';
 import { decodeStrictly, FileError, readOptionalBytes } from './read-text.ts';
 import { decode, encodeLike } from './text.ts';
 
-// The test may fake the file system.
-const { chmodSync, mkdirSync, renameSync, statSync, unlinkSync } = fs;
 const { pid } = process;
 
 export interface KeptText {
@@ -30,9 +30,11 @@ export function rewrite(path: string, change: (text: string | undefined) => stri
 	const text = change(old);
 	if (text === old) return;
 	try {
-		if (text === undefined) unlinkSync(path);
-		else if (bytes) replace(realPath(path), savedLike(bytes, text, path));
-		else replace(path, Buffer.from(text));
+		withoutFakes(() => {
+			if (text === undefined) unlinkSync(path);
+			else if (bytes) replace(realPath(path), savedLike(bytes, text, path));
+			else replace(path, Buffer.from(text));
+		});
 	} catch (error) {
 		const { code } = error as NodeJS.ErrnoException;
 		throw code ? new FileError(path, undefined, `the file cannot be written (${code}).`, { cause: error }) : error;

@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
+import { withoutFakes } from '../../base/fakes.ts';
 import { isPackageFrame } from '../../base/fs/paths.ts';
 import type { Failure, Location } from '../../protocol/results.ts';
 import { drawEvidence } from '../diff/diff.ts';
@@ -23,10 +24,12 @@ const shownElsewhere = ['name', 'message', 'cause', 'errors', 'error', 'suppress
 /** Renders any thrown value. It never throws. */
 export function describeFailure(thrown: unknown): Failure {
 	try {
-		const failure = new Report().describe(thrown, true);
-		return { ...failure, message: firstLine(failure.text), text: excerpt(failure.text, maxText) };
+		return withoutFakes(() => {
+			const failure = new Report().describe(thrown, true);
+			return { ...failure, message: firstLine(failure.text), text: excerpt(failure.text, maxText) };
+		});
 	} catch {
-		// The test has broken something that everything needs, such as a method of Array.
+		// The test has broken something that cannot be set aside, such as the iterator of Array.
 		const message = isObject(thrown) ? readProperty(thrown, 'message') : thrown;
 		const text = `Error: ${typeof message === 'string' ? message : 'a value was thrown that cannot be shown'}`;
 		return { kind: 'error', message: text, text };

@@ -23,6 +23,8 @@ interface Lineage {
 	/** The built-in class from `webClasses` that it descends from. */
 	web?: string;
 	opaque: boolean;
+	/** jsdom hides all state of its objects, and shows it through getters. */
+	isOfJsdom?: boolean;
 }
 
 const thrownByGetters = new WeakSet<object>();
@@ -113,11 +115,12 @@ export function isError(value: unknown): value is Error {
 	}
 }
 
-function readInstance(anatomy: Anatomy, object: object, { source, web, opaque }: Lineage): void {
+function readInstance(anatomy: Anatomy, object: object, { source, web, opaque, isOfJsdom }: Lineage): void {
 	if (opaque) {
 		anatomy.kind = 'opaque';
 		return;
 	}
+	if (readPartOfPage(anatomy, object)) return;
 	// Properties are read through a proxy, but it does not forward internal state.
 	let target = object;
 	while (anatomy.prototype !== Array.prototype && types.isProxy(target)) target = proxyTarget(target) ?? {};
@@ -125,7 +128,7 @@ function readInstance(anatomy: Anatomy, object: object, { source, web, opaque }:
 	if (web) readWebClass(anatomy, target, web);
 	const keys = Array.isArray(object) ? readArray(anatomy, object) : readBuiltIn(anatomy, target);
 	// Node keeps the state of web classes under symbols that change with its version.
-	addFields(anatomy, object, keys ?? Object.keys(object), !web);
+	addFields(anatomy, object, keys ?? (isOfJsdom ? attributesOf(object) : Object.keys(object)), !web && !isOfJsdom);
 
 	const declared = source ? privateFields(target).filter(([name]) => !web || source.includes(name)) : [];
 	for (const [name, value] of declared) {
@@ -133,6 +136,30 @@ function readInstance(anatomy: Anatomy, object: object, { source, web, opaque }:
 		for (let count = 2; anatomy.fields.has(unique); count++) unique = `${name} (${count})`;
 		anatomy.fields.set(unique, value);
 	}
+}
+
+/** The inner state of a node is either hidden or leads to the whole window, so it counts as its markup. */
+function readPartOfPage(anatomy: Anatomy, object: object): boolean {
+	const prototype = anatomy.prototype as object;
+	if ('cloneNode' in prototype && 'nodeType' in object) {
+		const { outerHTML, documentElement, childNodes, textContent } = object as Record<string, unknown>;
+		const markup = outerHTML ?? Object(documentElement).outerHTML;
+		if (markup === undefined && Object(childNodes).length) anatomy.fields.set('childNodes', [...(childNodes as [])]);
+		else anatomy.core = quote(String(markup ?? textContent ?? ''));
+		// The markup does not show what has been typed or ticked.
+		const typed = 'form' in object ? ['value', 'checked'].filter((key) => readProperty(object, key)) : [];
+		addFields(anatomy, object, typed, false);
+	} else if (Object.hasOwn(object, 'getComputedStyle') && 'document' in object) {
+		anatomy.kind = 'opaque';
+	} else return false;
+	return true;
+}
+
+function attributesOf(object: object): string[] {
+	const keys: string[] = [];
+	for (const key in object)
+		if (!/^[A-Z_]+$/.test(key) && typeof readProperty(object, key) !== 'function') keys.push(key);
+	return keys;
 }
 
 function addFields({ fields }: Anatomy, object: object, keys: string[], withSymbols = true): void {
@@ -248,6 +275,8 @@ function extendLineage(parent: Lineage, prototype: object): Lineage {
 	if (source.endsWith('{ [native code] }') && !types.isProxy(owner)) {
 		return readableNatives.test(owner.name) ? parent : { ...parent, opaque: true };
 	}
+	if (/\bglobalObject\b/.test(source) && source.startsWith(`class ${owner.name}`) && typeof tag === 'string')
+		return { ...parent, isOfJsdom: true };
 	// A proxy around a class hides its source.
 	const mayDeclare = types.isProxy(owner) || (source.startsWith('class') && /#[^\s\d'"`]/.test(source));
 	return mayDeclare ? { ...parent, source: parent.source + source } : parent;

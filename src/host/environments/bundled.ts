@@ -54,7 +54,12 @@ export function useBundled<Result>(
 	const require = (name: string): unknown =>
 		shield && /^(node:)?vm$/.test(name) ? shield.vm : asOwnWork(() => external(name));
 	const module = { exports: [] };
-	script.runInThisContext()(require, module, placeOf, ...Object.values(globals));
+	try {
+		script.runInThisContext()(require, module, placeOf, ...Object.values(globals));
+	} catch {
+		// Bundling changes what some code means. The files themselves may load, and else word the fault better.
+		return undefined;
+	}
 	const result = use(module.exports);
 	if ((!cachedData || script.cachedDataRejected) && isSettled(bundle)) entry.write(script.createCachedData());
 	return result;
@@ -111,7 +116,8 @@ function makeBundle(paths: string[]): Bundle | undefined {
  */
 function withOwnModes(output: string): string {
 	const [helpers, ...parts] = output.split(/^(?=\/\/ (?:.*\.(?:[cm]?js|json)|<stdin>)$)/m);
-	const isCommonjs = (part: string): boolean => /^(\/\/ <stdin>|.*\nvar require_\S* = __commonJS\()/.test(part);
+	const isCommonjs = (part: string): boolean =>
+		/^(\/\/ <stdin>|\/\/ require\(|.*\nvar require_\S* = __commonJS\()/.test(part);
 	let shared = '';
 	const strict = parts
 		.filter((part) => !isCommonjs(part))

@@ -13,7 +13,7 @@ interface HappyDom {
 const fetching = 'AbortController AbortSignal Headers MessagePort Request Response URL URLSearchParams fetch';
 
 export function openHappyDom({ path, options, overlay }: Opening): Close {
-	const { exports } = keepPackage([path], undefined, (exports: HappyDom) => ({
+	const { exports } = keepPackage(path, /\/[A-Z]\w*\.js$/, undefined, (exports: HappyDom) => ({
 		exports,
 		...surveyWindows(() => new exports.GlobalWindow({})),
 	}));

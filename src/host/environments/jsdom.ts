@@ -1,8 +1,25 @@
 // What jsdom needs in either flavour.
+
 import { nextTick } from 'node:process';
+import { type Survey, surveyWindows } from './survey.ts';
 import type { Jsdom, Options, Window } from './types.ts';
 
 type Listen = (type: string, ...rest: unknown[]) => unknown;
+
+/** The classes behind the wrappers that a page sees, and the private helper that leads from one to the other. It has moved twice. */
+export const innerFiles: RegExp = /-impl\.js$|generated\/(idl\/)?(utils|webidl2js-api)\.js$/;
+
+/** Leads from an object that a page sees to jsdom's own. */
+export type Unwrap = (wrapper: object) => Record<string, unknown> | undefined;
+
+/** Takes the exports of jsdom and of its `innerFiles`. */
+export function prepareJsdom(
+	jsdom: Jsdom,
+	...inner: { implForWrapper?: Unwrap }[]
+): { jsdom: Jsdom; unwrap?: Unwrap } & Survey {
+	const unwrap = inner.find(({ implForWrapper }) => implForWrapper)?.implForWrapper;
+	return { jsdom, unwrap, ...surveyWindows(() => new jsdom.JSDOM('', {}).window) };
+}
 
 export function resourceOptions({ ResourceLoader }: Jsdom, { resources, userAgent }: Options): Options {
 	if (!ResourceLoader) return { resources: userAgent ? { userAgent } : resources };

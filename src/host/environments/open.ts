@@ -1,7 +1,7 @@
 // Gives a test file a window. This is a bundle of its own, which only such a file loads.
 
 import { nodeGlobalsKey, type Uncover } from '../../base/node-globals.ts';
-import { asOwnWork } from '../../base/own-work.ts';
+import { withOwnModules } from '../../base/own-work.ts';
 import { useCacheDirectory } from '../../loader/cache.ts';
 import { findDomPackage } from '../../lookup/dom-package.ts';
 import type { EnvironmentSettings } from '../../protocol/launch.ts';
@@ -19,7 +19,7 @@ export function openEnvironment(
 	useCacheDirectory(currentHost()?.job.cache);
 	const overlay = new Overlay();
 	const open = name === 'happy-dom' ? openHappyDom : flavor === 'jest' ? openJestJsdom : openVitestJsdom;
-	const close = asOwnWork(() =>
+	const close = withOwnModules(() =>
 		open({ path: path ?? findDomPackage(name, flavor === 'jest', file), options, overlay }),
 	);
 	const uncover: Uncover = (action) => overlay.uncover(action);

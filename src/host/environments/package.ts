@@ -1,16 +1,27 @@
+import { readdirSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { slashed } from '../../base/fs/paths.ts';
 import { keep } from '../../protocol/keep.ts';
 import { useBundled } from './bundled.ts';
 import { loadShielded, type Shield } from './shield.ts';
 
-/** Loads the files of a DOM package once in a process, and returns what `prepare` made of their exports. */
+/**
+ * Loads a DOM package once in a process, and returns what `prepare` made of its exports and of those of the `inner` files.
+ * Those are matched below the main file. A worker watches their classes, to which only an instance may lead a test.
+ */
 export function keepPackage<Exports extends unknown[], Prepared extends object>(
-	paths: string[],
+	main: string,
+	inner: RegExp,
 	shield: (() => Shield) | undefined,
 	prepare: (...exports: Exports) => Prepared,
 ): Prepared {
-	return keep(`${paths[0]}${shield ? ' shielded' : ''}`, (require) => {
+	return keep(`${main}${shield ? ' shielded' : ''}`, (require) => {
+		const files = (readdirSync(dirname(main), { recursive: true }) as string[]).filter((path) =>
+			inner.test(slashed(path)),
+		);
+		const paths = [main, ...files.sort().map((path) => join(dirname(main), path))];
 		const made = shield?.();
-		const use = (exports: unknown[]): Prepared => prepare(...(exports as Exports));
+		const use = (exports: unknown[]): Prepared => ({ ...prepare(...(exports as Exports)), watched: exports.slice(1) });
 		const load = (): unknown[] => paths.map(require);
 		return useBundled(paths, made, use) ?? use(made ? loadShielded(load, made) : load());
 	});

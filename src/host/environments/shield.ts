@@ -1,4 +1,4 @@
-// Jest keeps jsdom outside the test's realm, where `setTimeout` stays Node's whatever the window or a fake clock makes of it.
+// Gives the files of jsdom the globals of base/shield.ts.
 import Module from 'node:module';
 
 interface CommonjsModule {
@@ -11,15 +11,6 @@ export interface Shield {
 	globals: Record<string, unknown>;
 	/** Stands in for that core module. */
 	vm: object;
-}
-
-/** The globals that jsdom and its dependencies use. Reading all of Node's would load much of it for nothing. */
-const used =
-	`setTimeout clearTimeout setInterval clearInterval setImmediate clearImmediate queueMicrotask structuredClone
-	atob btoa performance URL TextEncoder TextDecoder`.split(/\s+/);
-
-export function takeShield(vm: object): Shield {
-	return { globals: Object.fromEntries(used.map((name) => [name, Reflect.get(globalThis, name)])), vm };
 }
 
 /** Shields the CommonJS files that `load` has Node run. */

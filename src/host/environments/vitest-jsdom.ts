@@ -1,14 +1,18 @@
 // jsdom as Vitest sets it up: `fetch`, `URL` and `AbortSignal` stay Node's, and are taught to work with jsdom's objects.
 import { Blob as NodeBlob } from 'node:buffer';
-import { join } from 'node:path';
-import { realFile } from '../../base/fs/files.ts';
-import { closerOf, pageConsole, reportPageErrors, resourceOptions } from './jsdom.ts';
+import {
+	closerOf,
+	innerFiles,
+	pageConsole,
+	prepareJsdom,
+	reportPageErrors,
+	resourceOptions,
+	type Unwrap,
+} from './jsdom.ts';
 import { keepPackage } from './package.ts';
-import { type Survey, surveyWindows } from './survey.ts';
-import type { Close, Jsdom, Opening } from './types.ts';
+import type { Close, Opening } from './types.ts';
 import { showWindow } from './vitest-globals.ts';
 
-type Unwrap = (blob: object) => { _bytes?: Uint8Array; _buffer?: Uint8Array };
 type Classes = Pick<
 	typeof globalThis,
 	'AbortController' | 'AbortSignal' | 'Blob' | 'EventTarget' | 'File' | 'FormData'
@@ -18,7 +22,7 @@ type Classes = Pick<
 const binaryClasses = /^(ArrayBuffer|(Uint|Int|Float)\d+(Clamped)?Array)$/;
 
 export function openVitestJsdom({ path, options, overlay }: Opening): Close {
-	const { jsdom, unwrap, classes } = keepPackage([path, ...findHelpers(path)], undefined, prepare);
+	const { jsdom, unwrap, classes } = keepPackage(path, innerFiles, undefined, prepareJsdom);
 	const { html = '<!DOCTYPE html>', console: _console, cookieJar, userAgent, resources, ...rest } = options;
 	// Under Vitest, a spy on the console does not hear the page.
 	const unspied = { ...console };
@@ -44,20 +48,6 @@ export function openVitestJsdom({ path, options, overlay }: Opening): Close {
 	for (const [key, value] of Object.entries({ ...bridges, jsdom: dom })) overlay.set(key, value);
 	reportPageErrors(true);
 	return close;
-}
-
-/** No public member gives a Blob's bytes at once, and the private helper has moved twice. */
-function findHelpers(main: string): string[] {
-	const files = ['generated/idl/webidl2js-api.js', 'generated/idl/utils.js', 'jsdom/living/generated/utils.js'];
-	return files.map((file) => join(main, '..', file)).filter(realFile);
-}
-
-function prepare(jsdom: Jsdom, ...helpers: { implForWrapper?: Unwrap }[]): { jsdom: Jsdom; unwrap: Unwrap } & Survey {
-	const refuse = (): never => {
-		throw new TypeError('The bytes of a Blob cannot be read from this version of jsdom. Pass its text instead.');
-	};
-	const unwrap = helpers.find(({ implForWrapper }) => implForWrapper)?.implForWrapper ?? refuse;
-	return { jsdom, unwrap, ...surveyWindows(() => new jsdom.JSDOM('', {}).window) };
 }
 
 /** Words an error as jsdom's own console does, which since version 27 leaves out the stack of a missing feature. */
@@ -86,10 +76,13 @@ function acceptNodeSignals({ AbortController, AbortSignal, EventTarget: { protot
 }
 
 /** Returns a `Request` and a `URL` that take jsdom's Blob and FormData. */
-function bridgeBodies(page: Classes, unwrap: Unwrap): object {
+function bridgeBodies(page: Classes, unwrap: Unwrap | undefined): object {
 	const { Request: NodeRequest, FormData: NodeFormData, URL: NodeUrl } = globalThis;
 	const toNodeBlob = (blob: Blob): NodeBlob => {
-		const { _bytes, _buffer } = unwrap(blob);
+		// No public member gives the bytes at once.
+		const { _bytes, _buffer } = unwrap?.(blob) ?? {};
+		if (!(_bytes ?? _buffer))
+			throw new TypeError('The bytes of a Blob cannot be read from this version of jsdom. Pass its text instead.');
 		return new NodeBlob([(_bytes ?? _buffer) as Uint8Array], { type: blob.type });
 	};
 	const toNode = (body: unknown): unknown => {

@@ -1,6 +1,8 @@
 // Installs the loader into Node's own module system.
+
 import Module from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { withoutFakes } from '../../base/fakes.ts';
 import { realFile } from '../../base/fs/files.ts';
 import { bundlePath, load } from '../../base/lazy.ts';
 import { isOwnWork } from '../../base/own-work.ts';
@@ -58,7 +60,8 @@ function hookInThisThread(state: LoaderState): void {
 			if (virtual) return virtual;
 			const { specifier, context, finish, recover } = hooks.beginResolving(given, givenContext);
 			try {
-				return finish(next(specifier, context));
+				// What we have found, Node must confirm on the same disk.
+				return finish(specifier === given ? next(given, context) : withoutFakes(() => next(specifier, context)));
 			} catch (error) {
 				return finish(next(recover(error), context));
 			}

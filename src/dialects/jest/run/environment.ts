@@ -1,10 +1,12 @@
 // A test environment of the project's own. It extends a stand-in for Jest's class, whose `global` is the one that we have.
 
 import { withNodeGlobals } from '../../../base/node-globals.ts';
+import { asOwnWork } from '../../../base/own-work.ts';
 import { settings } from '../../../context/settings.ts';
 import { jsdomKey } from '../../../lookup/dom-package.ts';
 import { Store } from '../../../modules/store.ts';
 import { type JestSettings, stockEnvironments } from '../settings.ts';
+import { fetchGlobal, fetchGlobals } from './fetch.ts';
 import { createMocker, type Mocker } from './mocker.ts';
 import { CommonjsModules, type Provided } from './modules/commonjs-modules.ts';
 import { EsModules } from './modules/es-modules.ts';
@@ -90,8 +92,10 @@ function scopeOfNode(): object {
 	if (nodeScope) return nodeScope;
 	const scope = {};
 	for (const name of withNodeGlobals(() => Object.getOwnPropertyNames(globalThis))) {
-		const get = (): unknown =>
-			/^global(This)?$/.test(name) ? scope : withNodeGlobals(() => Reflect.get(globalThis, name));
+		const get = (): unknown => {
+			if (fetchGlobals.includes(name)) return fetchGlobal(name);
+			return /^global(This)?$/.test(name) ? scope : asOwnWork(() => Reflect.get(globalThis, name));
+		};
 		if (!/^(undefined|eval)$/.test(name)) Object.defineProperty(scope, name, { get });
 	}
 	nodeScope = scope;

@@ -44,20 +44,15 @@ export function createExpect({ libraries }: JestSettings): Expect {
 	return library<{ expect: Expect }>(libraries.expect).expect;
 }
 
-/** Asks a matcher itself, so that a diff shows only what it objects to. */
-export function acceptsOf(expect: Expect): Accepts {
-	return (matcher, actual, expected) => {
-		const before = { ...expect.getState() };
-		try {
-			Reflect.get(expect(actual), matcher)(expected);
-			return true;
-		} catch {
-			return false;
-		} finally {
-			expect.setState(before);
-		}
-	};
-}
+/** Asks a matcher itself, so that a diff shows only what it objects to. Through `expect`, each refusal would be worded too. */
+export const accepts: Accepts = (matcher, actual, expected) => {
+	const { matchers, customEqualityTesters: customTesters } = Reflect.get(globalThis, stateKey);
+	try {
+		return matchers[matcher].call({ customTesters }, actual, expected).pass === true;
+	} catch {
+		return false;
+	}
+};
 
 export function beginTest(expect: Expect, test: Test): void {
 	expect.setState({ currentTestName: titleOf(test), testFailing: (test.data as Marks).isFailing });

@@ -1,10 +1,8 @@
-// Gives the errors of Jest's matchers our report.
 import { stripVTControlCharacters } from 'node:util';
 import { evidenceKey } from '../../../format/diff/evidence.ts';
 import { describeFailure } from '../../../format/failure/failure.ts';
 import type { Failure } from '../../../protocol/results.ts';
 import { attachEvidence, explainMismatch, explainTexts } from '../../shared/run/expect/explain.ts';
-import { outsideTest } from './realm.ts';
 
 interface MatcherResult {
 	message: string;
@@ -22,7 +20,7 @@ export function explainFailure(thrown: unknown, accepts: Accepts): Failure {
 	if (result) addEvidence(thrown as Error, result, accepts);
 	else if (thrown instanceof Error && /^expect[.(]/.test(stripVTControlCharacters(thrown.message)))
 		attachEvidence(thrown, {});
-	return outsideTest(() => describeFailure(thrown));
+	return describeFailure(thrown);
 }
 
 function addEvidence(

@@ -1,10 +1,10 @@
 // Jest gives each file a realm of its own, and we run it in Node's. This keeps the two apart where tests rely on it.
+
 import { Console } from 'node:console';
-import fs from 'node:fs';
-import path from 'node:path';
-import { type Original, originalsOf, putBack, withOriginals } from '../../../base/aside.ts';
-import { asOwnWork } from '../../../base/own-work.ts';
+import { type Original, originalsOf, putBack } from '../../../base/aside.ts';
 import { forEachFile } from '../../../base/per-file.ts';
+import { settings } from '../../../context/settings.ts';
+import { fetchGlobal, fetchGlobals } from './fetch.ts';
 
 const { create, defineProperty, getOwnPropertyDescriptor, getPrototypeOf, keys } = Object;
 const { ownKeys } = Reflect;
@@ -12,12 +12,7 @@ const globalNames = [
 	...['process', 'console', 'Buffer', 'Date', 'Promise', 'URL', 'TextDecoder', 'TextEncoder', 'performance'],
 	...['setTimeout', 'clearTimeout', 'setInterval', 'clearInterval', 'setImmediate', 'clearImmediate', 'queueMicrotask'],
 ];
-const coreFunctions = [fs, path, JSON, Date]
-	.flatMap((holder) => originalsOf(holder, Object.getOwnPropertyNames(holder)))
-	.filter(({ before }) => typeof before?.value === 'function')
-	.concat(originalsOf(Math, ['random']));
 let globals: Original[];
-let isOutside = false;
 /** What the file knows as `process`. */
 export let testProcess: NodeJS.Process;
 
@@ -32,6 +27,9 @@ export function enterRealm(onPrint: () => void): void {
 	setGlobal('process', testProcess);
 	setGlobal('console', createConsole(onPrint));
 	Error.stackTraceLimit = 100;
+	// Which of them are globals depends on the version of Node.
+	for (const name of settings.environment ? [] : fetchGlobals)
+		if (name in globalThis) setLazyGlobal(name, () => fetchGlobal(name));
 }
 
 /** Gives our own last steps the real globals back. */
@@ -39,26 +37,22 @@ export function leaveRealm(): void {
 	putBack(globals);
 }
 
-/** Runs a transformer or a library's loading as if there were no test: without its fakes, its window or its modules. */
-export function outsideTest<Result>(action: () => Result): Result {
-	return withoutFakes(() => asOwnWork(action));
-}
-
-/** Sets aside the file's fakes of what compilers use. It leaves a window as it is, since covering that again is slow. */
-export function withoutFakes<Result>(action: () => Result): Result {
-	if (isOutside) return action();
-	isOutside = true;
-	try {
-		return withOriginals([...coreFunctions, ...globals], action);
-	} finally {
-		isOutside = false;
-	}
-}
-
 /** Sets a global whatever stood there, which may be a getter. */
 export function setGlobal(name: string, value: unknown): void {
 	const enumerable = getOwnPropertyDescriptor(globalThis, name)?.enumerable ?? true;
 	defineProperty(globalThis, name, { value, enumerable, configurable: true, writable: true });
+}
+
+function setLazyGlobal(name: string, make: () => unknown): void {
+	const enumerable = Object.prototype.propertyIsEnumerable.call(globalThis, name);
+	const set = (value: unknown): void => setGlobal(name, value);
+	const get = (): unknown => {
+		set(make());
+		return make();
+	};
+	// Defining over one of Node's lazy values would load it.
+	Reflect.deleteProperty(globalThis, name);
+	defineProperty(globalThis, name, { get, set, enumerable, configurable: true });
 }
 
 /**

@@ -1,5 +1,7 @@
 // Stored and inline snapshots, which the project's jest-snapshot reads, prints and writes.
+
 import { basename, dirname, join } from 'node:path';
+import { asOwnWork } from '../../../base/own-work.ts';
 import { notify, settings } from '../../../context/settings.ts';
 import { pathFromStart } from '../../../format/failure/stack.ts';
 import { plural } from '../../../format/text/escape.ts';
@@ -8,7 +10,6 @@ import type { JestSettings } from '../settings.ts';
 import type { Marks } from './declare.ts';
 import type { Expect } from './expect.ts';
 import { library } from './libraries.ts';
-import { outsideTest } from './realm.ts';
 import { titleOf } from './rules.ts';
 
 interface State {
@@ -65,7 +66,7 @@ export class Snapshots {
 		}
 		const obsolete = state.getUncheckedKeys();
 		state.removeUncheckedKeys();
-		outsideTest(() => state.save());
+		asOwnWork(() => state.save());
 
 		const written = state.added + state.updated;
 		if (written) notify(`Wrote ${plural(written, 'snapshot')}.`);

@@ -6,7 +6,7 @@ import { jestDoes } from '../versions.ts';
 import { Aftermath } from './aftermath.ts';
 import { Declarations } from './declare.ts';
 import { createEnvironment } from './environment.ts';
-import { acceptsOf, beginTest, createExpect, endTest } from './expect.ts';
+import { accepts, beginTest, createExpect, endTest } from './expect.ts';
 import { explainFailure } from './failures.ts';
 import { withGuards } from './guards.ts';
 import { JestFile } from './jest-file.ts';
@@ -47,7 +47,7 @@ export async function startJest(jest: JestSettings): Promise<void> {
 	if (config.injectGlobals) Object.assign(globalThis, file.globals);
 	const snapshots = new Snapshots(jest, expect, (path) => commonjs.requireFile(path));
 	useDialect({
-		explain: (thrown) => explainFailure(thrown, acceptsOf(expect)),
+		explain: (thrown) => explainFailure(thrown, accepts),
 		beforeRun: () => rules.start(),
 		beforeTry({ test, retries }) {
 			if (retries) snapshots.retry(test as Test);

@@ -1,8 +1,11 @@
 // The code that Jest would run for a file, by our compiler or by the project's transformer.
+
 import { extname } from 'node:path';
+import { withoutFakes } from '../../../../base/fakes.ts';
 import { isTypeScript, readSource, withoutMark } from '../../../../base/fs/files.ts';
 import { isInside } from '../../../../base/fs/paths.ts';
 import { load } from '../../../../base/lazy.ts';
+import { asOwnWork } from '../../../../base/own-work.ts';
 import { settings } from '../../../../context/settings.ts';
 import { pathFromStart } from '../../../../format/failure/stack.ts';
 import { ensureLoader } from '../../../../loader/api.ts';
@@ -16,7 +19,6 @@ import { ModuleFunction } from '../../../shared/run/module-function.ts';
 import { JestResolver } from '../../resolver.ts';
 import type { JestImitation, JestSettings, JestTransform } from '../../settings.ts';
 import { canRequireEsm, jestDoes } from '../../versions.ts';
-import { outsideTest, withoutFakes } from '../realm.ts';
 import { Transformers } from './transformers.ts';
 
 export interface Script {
@@ -46,7 +48,7 @@ export class ModuleCompiler {
 	}
 
 	resolver(way: 'require' | 'import', conditions: string[]): JestResolver {
-		return new JestResolver(this.#jest, way, conditions, this.#store, outsideTest);
+		return new JestResolver(this.#jest, way, conditions, this.#store, asOwnWork);
 	}
 
 	/** Tells whether Jest takes the file for an ES module, where it has those at all. */
@@ -109,7 +111,7 @@ export class ModuleCompiler {
 		let compiled = given;
 		const code = typeof given === 'string' ? given : given.code;
 		if (routesImports && dynamicImport.test(code)) {
-			const routed = cached(`${path} imports`, code, () => outsideTest(() => renameImports(path, code)));
+			const routed = cached(`${path} imports`, code, () => asOwnWork(() => renameImports(path, code)));
 			compiled = typeof given === 'string' ? routed : { ...given, code: routed };
 		}
 		const create = (usesJest: boolean): Script => ({

@@ -1,12 +1,14 @@
 // Runs a project's own transformers, and keeps what they return in our cache.
+
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { withoutFakes } from '../../../../base/fakes.ts';
 import { load } from '../../../../base/lazy.ts';
+import { asOwnWork } from '../../../../base/own-work.ts';
 import { settings } from '../../../../context/settings.ts';
 import { cacheEntry } from '../../../../loader/cache.ts';
 import type { Store } from '../../../../modules/store.ts';
 import type { JestSettings, JestTransform } from '../../settings.ts';
-import { outsideTest, withoutFakes } from '../realm.ts';
 
 export interface Transformed {
 	code: string;
@@ -60,7 +62,7 @@ export class Transformers {
 	async #start(transform: JestTransform): Promise<Traits> {
 		const loading = loadOrImport(transform.path);
 		const exported = await loading;
-		const creating = outsideTest(() => create(exported, transform));
+		const creating = asOwnWork(() => create(exported, transform));
 		const transformer = await creating;
 		this.#loaded.set(transform.pattern, transformer);
 		const isAsync = loading !== exported || creating !== transformer || !transformer.process;
@@ -75,17 +77,17 @@ export class Transformers {
 		if (!transformer.process) {
 			throw new Error(`The transformer ${transform.path} has no process(), which require() needs for ${path}.`);
 		}
-		return store(outsideTest(() => transformer.process?.(source, path, options)));
+		return store(asOwnWork(() => transformer.process?.(source, path, options)));
 	}
 
 	/** Fills the cache for an ES module whose transformer works only asynchronously. */
 	async runAhead(transform: JestTransform, path: string, read: () => string): Promise<void> {
 		const transformer = this.#loaded.get(transform.pattern);
 		if (!transformer?.processAsync || transformer.process) return;
-		const { stored, store } = outsideTest(() => this.#entry(transform, path, read(), true));
+		const { stored, store } = asOwnWork(() => this.#entry(transform, path, read(), true));
 		if (stored) return;
 		const result = await transformer.processAsync(read(), path, this.#optionsFor(transform, true));
-		outsideTest(() => store(result));
+		asOwnWork(() => store(result));
 	}
 
 	#entry(
@@ -128,13 +130,12 @@ export class Transformers {
 		const options = this.#optionsFor(transform, isEsm);
 		const mayHaveKey = this.#traits.get(transform.pattern)?.hasKey !== false;
 		const ask = (): unknown => this.#transformerOf(transform).getCacheKey?.(source, path, options);
-		return (mayHaveKey && outsideTest(ask)) || options.configString;
+		return (mayHaveKey && asOwnWork(ask)) || options.configString;
 	}
 
 	#transformerOf(transform: JestTransform): Transformer {
 		const transformer =
-			this.#loaded.get(transform.pattern) ??
-			(outsideTest(() => create(load(transform.path), transform)) as Transformer);
+			this.#loaded.get(transform.pattern) ?? (asOwnWork(() => create(load(transform.path), transform)) as Transformer);
 		this.#loaded.set(transform.pattern, transformer);
 		return transformer;
 	}
@@ -158,7 +159,7 @@ export class Transformers {
 
 function loadOrImport(path: string): unknown {
 	try {
-		return outsideTest(() => load(path));
+		return asOwnWork(() => load(path));
 	} catch (error) {
 		if (!/^ERR_REQUIRE_(ASYNC_MODULE|ESM)$/.test(Object(error).code)) throw error;
 		return importModule(pathToFileURL(path).href);

@@ -1,12 +1,13 @@
 // `toMatchSnapshot()` and its kin.
+
 import { dirname, resolve } from 'node:path';
 import type { SnapshotClient } from '@vitest/snapshot';
-import { readKept } from '../../../../base/fs/rewrite.ts';
 import { settings } from '../../../../context/settings.ts';
 import { userFrames } from '../../../../format/failure/stack.ts';
 import type { Location } from '../../../../protocol/results.ts';
 import { explainMismatch, explainTexts } from '../../../shared/run/expect/explain.ts';
 import { noteLoaded } from '../../../shared/run/module-function.ts';
+import { readSnapshotFile } from '../../../shared/run/snapshot-files.ts';
 import { compiledCaller } from '../call-site.ts';
 import type { FileState } from '../file-state.ts';
 import { unsupported } from '../misuse.ts';
@@ -37,7 +38,7 @@ const inline: Matcher = (file, assertion, received, ...args) => {
 
 const inFile: Matcher = (file, assertion, received, name, message) => {
 	const path = resolve(dirname(settings.file), name as string);
-	const kept = readKept(path);
+	const kept = readSnapshotFile(path);
 	noteLoaded(path);
 	const mark = kept?.hasMark && typeof received === 'string' && received.startsWith('\ufeff') ? '\ufeff' : '';
 	const content = kept && mark + kept.text.replaceAll('\n', kept.lineEnd);

@@ -1,11 +1,12 @@
 // The snapshots of one file. Vitest's library compares and prints them, and we read and write its files.
+
 import { basename, dirname, join, resolve } from 'node:path';
 import type { SnapshotClient, SnapshotStateOptions } from '@vitest/snapshot';
-import { readKept, rewrite } from '../../../../base/fs/rewrite.ts';
 import { notify, settings } from '../../../../context/settings.ts';
 import { pathFromStart } from '../../../../format/failure/stack.ts';
 import { plural } from '../../../../format/text/escape.ts';
 import { failFile, hasMode, suite } from '../../../../harness/api/front-end.ts';
+import { readSnapshotFile, saveSnapshotFile } from '../../../shared/run/snapshot-files.ts';
 import type { FileState } from '../file-state.ts';
 import { taskOf } from '../tasks.ts';
 
@@ -37,9 +38,9 @@ export class Snapshots {
 				getHeader: () => '// Vitest Snapshot v1, https://vitest.dev/guide/snapshot.html',
 				resolvePath: async () => this.#path,
 				resolveRawPath: async (_, raw) => resolve(dirname(settings.file), raw),
-				readSnapshotFile: async (name) => readKept(name)?.text ?? null,
-				saveSnapshotFile: async (name, text) => rewrite(name, () => text),
-				removeSnapshotFile: async (name) => rewrite(name, () => undefined),
+				readSnapshotFile: async (name) => readSnapshotFile(name)?.text ?? null,
+				saveSnapshotFile: async (name, text) => saveSnapshotFile(name, text),
+				removeSnapshotFile: async (name) => saveSnapshotFile(name, undefined),
 			},
 		});
 		this.client = client;
