@@ -1,5 +1,6 @@
 // Follows Mocha's runner: chooses its tests, times them for our runner, and reports what becomes of them.
 
+import { withoutFakes } from '../../../base/fakes.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
 import { createScope, ledger } from '../../../context/scope.ts';
 import { settings } from '../../../context/settings.ts';
@@ -16,7 +17,6 @@ import { matchesFilter } from '../../../protocol/launch.ts';
 import type { TestResult } from '../../../protocol/results.ts';
 import type { MochaSettings } from '../settings.ts';
 import type { Mocha, Runnable, Runner, Suite } from './api.ts';
-import { noteBuiltIns } from './built-ins.ts';
 import { withOwnFrames } from './failures.ts';
 
 export class Observer {
@@ -24,7 +24,6 @@ export class Observer {
 	readonly #config: MochaSettings;
 	readonly #sites = new WeakMap<Runnable, Error>();
 	readonly #nodes = new Map<Runnable, Test>();
-	readonly #unstubbed = noteBuiltIns();
 	#runner: Runner | undefined;
 	#running: { runnable: Runnable; clock: Clock } | undefined;
 	/** The try that has just ended well. */
@@ -42,7 +41,7 @@ export class Observer {
 		this.#runner = runner;
 		// Ours come first, since Mocha's reporters turn an error's two sides into text.
 		const on = (event: string, listener: (runnable: Runnable, thrown: unknown) => void): unknown =>
-			runner.prependListener(event, (runnable, thrown) => this.#unstubbed(() => listener(runnable, thrown)));
+			runner.prependListener(event, (runnable, thrown) => withoutFakes(() => listener(runnable, thrown)));
 		// Should the event loop run empty meanwhile, this is what fails.
 		if (this.#mocha.options.delay) on('ready', enter(new Attempt(createScope('Waiting for run()'))));
 		on('start', () => this.#choose());
@@ -79,10 +78,9 @@ export class Observer {
 		const { run } = prototype;
 		prototype.run = function (done): void {
 			// A test may run a Mocha of its own.
-			const end =
-				observer.#runner?.currentRunnable === this ? observer.#unstubbed(() => observer.#begin(this)) : undefined;
+			const end = observer.#runner?.currentRunnable === this ? withoutFakes(() => observer.#begin(this)) : undefined;
 			run.call(this, (error) => {
-				if (end) observer.#unstubbed(() => end(error));
+				if (end) withoutFakes(() => end(error));
 				done(error);
 			});
 		};
@@ -93,7 +91,7 @@ export class Observer {
 				const result = method.apply(this, time);
 				const running = observer.#running;
 				if (running?.runnable === this && (time.length || name === 'resetTimeout'))
-					observer.#unstubbed(() => running.clock.setLimit(timeout.call(this)));
+					withoutFakes(() => running.clock.setLimit(timeout.call(this)));
 				return result as number;
 			};
 		}
