@@ -92,7 +92,9 @@ function interruptOnSignals(session?: Session): AbortSignal {
 async function listJobs(options: Options): Promise<string> {
 	const { files } = await select(options);
 	const jobs = await planJobs(files, options);
-	return jobs.map(({ file, variant }) => `${file}${variant ? ` [${variant}]` : ''}\n`).join('');
+	const linesOf = ({ file, variant, together = [file] }: (typeof jobs)[number]): string[] =>
+		together.map((name) => `${name}${variant ? ` [${variant}]` : ''}\n`);
+	return jobs.flatMap(linesOf).join('');
 }
 
 function describeSetting(options: Options): string {

@@ -5,7 +5,7 @@ import { hasFailed } from '../../../reporters/results.ts';
 import type { JobResult, RunInfo } from '../../../reporters/types.ts';
 import { realPath, stat } from '../../base/fs/files.ts';
 import { isInside } from '../../base/fs/paths.ts';
-import { titleOf } from '../../dialects/shared/config/detect.ts';
+import { type DialectName, titleOf } from '../../dialects/shared/config/detect.ts';
 import { inertLine, inertText } from '../../format/text/inert.ts';
 import type { ProjectDirectory } from '../options/project.ts';
 import { isWanted } from '../options/projects.ts';
@@ -23,11 +23,14 @@ export async function compare(draft: Options, stop: AbortSignal): Promise<number
 	if (narrowing)
 		throw new UsageError(`tester compare takes no --${narrowing}, since each runner chooses its own files.`);
 	const calls = [];
-	for (const directory of draft.directories.filter((each) => !draft.outside || isCompared(each, draft))) {
+	const compared = draft.directories.filter((each) => !draft.outside || isCompared(each, draft));
+	// A workspace's root may have a runner installed for files that are named.
+	for (const directory of !compared.length && draft.outside && draft.paths.length ? [draft.outside] : compared) {
 		for (const runner of directory.runners) calls.push(...(await directory.callsOf(runner)));
 	}
 	if (!calls.length) throw new UsageError('There is nothing to compare with: no Vitest, Jest or Mocha is set up here.');
-	const title = [...new Set(calls.map(({ source }) => titleOf(source.runner)))].join(' and ');
+	const runners = [...new Set(calls.map(({ source }) => source.runner))];
+	const title = runners.map(titleOf).join(' and ');
 
 	const runs: OwnRun[] = [];
 	const fromAnywhere = (word: string): string => (draft.outside && stat(word) ? resolve(word) : word);
@@ -46,7 +49,7 @@ export async function compare(draft: Options, stop: AbortSignal): Promise<number
 	};
 
 	process.stderr.write('Running tester.\n');
-	const ours = await runOurs(draft, stop);
+	const ours = await runOurs(draft, runners, stop);
 	if (stop.aborted) return 130;
 	// Vitest and Jest count the tests that a pattern leaves out as skipped.
 	const isFiltered = draft.filter !== undefined || calls.some(({ line }) => line.flags.testNamePattern);
@@ -95,15 +98,17 @@ interface Ours extends Pick<OwnRun, 'results' | 'exitCode' | 'duration'> {
 	handovers: string[];
 }
 
-/** Plain tests beside the suite are left out, since the other runner knows nothing of them. */
-async function runOurs(draft: Options, stop: AbortSignal): Promise<Ours> {
+/** Plain tests and those of other dialects are left out, since the runner knows nothing of them. */
+async function runOurs(draft: Options, runners: readonly DialectName[], stop: AbortSignal): Promise<Ours> {
 	const handovers: string[] = [];
 	const begin = ({ handovers: all = [] }: RunInfo): void => void handovers.push(...all.map(handoverLine));
 	const output = [...(draft.given.output ?? ['none']), { begin }];
 	let session: Session | undefined;
 	try {
 		session = await Session.open({ ...draft, output, given: { ...draft.given, output } });
-		const files = (await findTests(session.options)).filter(({ project, facts }) => project.dialect ?? !facts.isPlain);
+		const files = (await findTests(session.options)).filter(({ project, facts }) =>
+			project.dialect ? runners.includes(project.dialect.runner) : !facts.isPlain,
+		);
 		return { ...(await session.run({ stop, selection: { files } })), handovers };
 	} catch (error) {
 		if (!(error instanceof UsageError)) throw error;

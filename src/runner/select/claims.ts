@@ -170,7 +170,7 @@ export class Claims {
 		}
 		for (const project of directory.opened) {
 			const paths = argument === undefined ? [] : (project.dialect?.filesAt?.(argument) ?? []);
-			const more = paths.map(realPath).filter((path) => !claimed.has(path));
+			const more = paths.map(realPath).filter((path) => !claimed.has(path) && this.#owns(path));
 			// What lies beside plain tests and declares nothing is their helper.
 			const areHelpers = more.some(needsNoRunner) && !more.some((path) => this.#factsOf(path).usesGlobals);
 			if (plain.options.dialect || !areHelpers) for (const path of more) claimed.set(path, [project]);

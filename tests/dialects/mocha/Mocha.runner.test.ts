@@ -190,3 +190,18 @@ test('compare agrees on a file that cannot be loaded', async () => {
 	Assert.match('%A%Mocha:  0 tests, exit code 1%A%tester: 0 tests, exit code 1%A%', output);
 	Assert.notContains('They differ', output);
 });
+
+test("a workspace root's files are listed, run and compared once each", async () => {
+	const { project, tests } = await run(
+		{
+			'package.json': '{ "workspaces": ["tools"], "devDependencies": { "mocha": "*" } }',
+			'tools/package.json': '{}',
+			'checks/a.js': sharing['test/a.js'],
+			'checks/b.js': sharing['test/b.js'],
+		},
+		['checks/*.js'],
+	);
+	Assert.equal(['passed checks/a.js > sets', 'passed checks/b.js > reads'], tests);
+	Assert.same('checks/a.js\nchecks/b.js\n', (await project.tester(['--list', 'checks/*.js'])).output);
+	Assert.contains('They agree', (await project.tester(['compare', 'checks/*.js'])).output);
+});
