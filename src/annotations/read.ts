@@ -1,7 +1,7 @@
 import { readSource } from '../base/fs/files.ts';
 import { displayPath } from '../base/fs/read-text.ts';
 import { nearMiss } from '../base/near-miss.ts';
-import { leadingDocblocks } from './docblock.ts';
+import { leadingDocblocks, outerComments } from './docblock.ts';
 import type { Annotations } from './tags.ts';
 import { tags } from './tags.ts';
 
@@ -24,7 +24,24 @@ export function readAnnotations(file: string, source?: string): Annotations {
 		report('', `cannot read the file (${(error as NodeJS.ErrnoException).code}).`);
 	}
 
-	for (const { lines, line, belowImports } of leadingDocblocks(source ?? '')) {
+	const refuse = (lines: string[], line: number, names: RegExp, place: string): void => {
+		for (const [offset, text] of lines.entries()) {
+			const name = annotationIn(text, file);
+			if (name?.match(names))
+				report(`:${line + offset}`, `@${name} has no effect here. Put it in a /** … */ comment${place}.`);
+		}
+	};
+	const leading = leadingDocblocks(source ?? '');
+	// Further down, most names could just as well describe the code. These would drop a check.
+	const checks = /outputMatch|exitCode/i;
+	for (const { lines, line } of source?.includes('@') && checks.test(source) ? outerComments(source) : []) {
+		if (line > (leading.at(-1)?.line ?? 0)) refuse(lines, line, checks, " above the file's code");
+	}
+	for (const { lines, line, belowImports, isPlain } of leading) {
+		if (isPlain) {
+			refuse(lines, line, /./, '');
+			continue;
+		}
 		let annotated = false;
 		let fenced = false;
 		for (const [offset, text] of lines.entries()) {
@@ -50,6 +67,15 @@ function tagsOf(line: string): [word: string, value: string][] {
 	if (!knownName(word) || /^(outputMatch|skip)$/i.test(word)) return [[word, value]];
 	const next = [...value.matchAll(/(?<!\S)@(\w+)(?![^\s:=])/g)].find(([, other = '']) => knownName(other));
 	return next ? [[word, value.slice(0, next.index).trim()], ...tagsOf(value.slice(next.index))] : [[word, value]];
+}
+
+/** Returns the name of the annotation that the line would be in a docblock. */
+function annotationIn(line: string, file: string): string | undefined {
+	const [[word, value] = ['', '']] = tagsOf(line);
+	const name = knownName(word);
+	const scratch: Annotations = {};
+	if (name) tags[name]?.(scratch, value, file);
+	return Object.keys(scratch).length ? name : undefined;
 }
 
 function knownName(word: string): string | undefined {

@@ -10,10 +10,10 @@ import { compareWithMask } from '../format/diff/mismatch.ts';
 import { pathFromStart } from '../format/failure/stack.ts';
 import { isObject } from '../format/values/anatomy.ts';
 import { preview } from '../format/values/shape.ts';
-import { type EqualOptions, findDifference } from './equality.ts';
+import { type EqualOptions, findDifference, seemEqual } from './equality.ts';
 import { type EventuallyOptions, retry } from './eventually.ts';
 import { expectException } from './exception.ts';
-import { contrast, explainDifference, seemEqual, sentenceOf, showActual } from './explain.ts';
+import { contrast, explainDifference, sentenceOf, showActual } from './explain.ts';
 import { type FailureDetails, fail, finishLater } from './fail.ts';
 import {
 	type Class,
@@ -23,15 +23,18 @@ import {
 	checkMask,
 	checkOptions,
 	contains,
+	containsUnwanted,
 	countOf,
 	hasKey,
 	hasType,
+	hasUnwantedKey,
 	type Mask,
 	matches,
+	matchesUnwanted,
 	membersOf,
 	type NamedTypes,
-	refusePlaceholder,
 } from './predicates.ts';
+import { areNotEqual, areNotSame, refuseFreshLiteral, refusePlaceholder, refusePromise } from './refusals.ts';
 import { matchSnapshot } from './snapshot/snapshot.ts';
 import { type ExpectedWarning, expectWarnings } from './warnings.ts';
 
@@ -55,10 +58,12 @@ export class Assert {
 		if (!Object.is(expected, actual)) failSame(expected, actual, description);
 	}
 
-	static notSame(expected: unknown, actual: unknown, description?: string): void {
-		countAssertion();
+	static notSame(expected: unknown, actual: unknown, description?: string): void;
+	static notSame(...values: [unknown, unknown, string?]): void {
+		const [expected, actual, description] = bothValues(values);
 		refusePlaceholder(expected);
-		if (Object.is(expected, actual)) fail(contrast(expected, 'should not be', actual), { description });
+		if (!areNotSame(expected, actual)) fail(contrast(expected, 'should not be', actual), { description });
+		refuseFreshLiteral(expected, actual);
 	}
 
 	/** Compares deeply, with classes and #private fields. `Expect` placeholders may stand in `expected`. */
@@ -74,10 +79,11 @@ export class Assert {
 		});
 	}
 
-	static notEqual(expected: unknown, actual: unknown, options?: string | EqualOptions): void {
-		countAssertion();
+	static notEqual(expected: unknown, actual: unknown, options?: string | EqualOptions): void;
+	static notEqual(...values: [unknown, unknown, (string | EqualOptions)?]): void {
+		const [expected, actual, options] = bothValues(values);
 		const chosen = readOptions(options);
-		if (findDifference(expected, actual, chosen)) return;
+		if (areNotEqual(expected, actual, chosen)) return;
 		fail(contrast(expected, 'should not be equal to', actual), { description: chosen?.description });
 	}
 
@@ -90,8 +96,7 @@ export class Assert {
 	}
 
 	static truthy(actual: unknown, description?: string): asserts actual {
-		checkArgument(!types.isPromise(actual), actual, 'a value that could be falsey. Put await before the promise');
-		check(Boolean(actual), actual, 'should be truthy', description);
+		check(Boolean(refusePromise(actual)), actual, 'should be truthy', description);
 	}
 
 	static falsey<Actual>(actual: Actual, description?: string): asserts actual is Actual & Falsey {
@@ -104,7 +109,7 @@ export class Assert {
 
 	/** Lets `undefined` pass; `defined` refuses that. */
 	static notNull<Actual>(actual: Actual, description?: string): asserts actual is Exclude<Actual, null> {
-		check(actual !== null, actual, 'should not be null', description);
+		check(refusePromise(actual) !== null, actual, 'should not be null', description);
 	}
 
 	static undefined(actual: unknown, description?: string): asserts actual is undefined {
@@ -113,7 +118,7 @@ export class Assert {
 
 	/** Lets `null` pass; `notNull` refuses that. */
 	static defined<Actual>(actual: Actual, description?: string): asserts actual is Exclude<Actual, undefined> {
-		check(actual !== undefined, actual, 'should be defined', description);
+		check(refusePromise(actual) !== undefined, actual, 'should be defined', description);
 	}
 
 	static nan(actual: unknown, description?: string): asserts actual is number {
@@ -129,7 +134,7 @@ export class Assert {
 
 	static notContains(needle: unknown, haystack: Haystack | null | undefined, description?: string): void {
 		countAssertion();
-		const found = contains(needle, haystack);
+		const found = containsUnwanted(needle, haystack);
 		if (found !== false) failContains(needle, haystack, found, description);
 	}
 
@@ -142,7 +147,7 @@ export class Assert {
 
 	static hasNotKey(key: unknown, container: object | null | undefined, description?: string): void {
 		countAssertion();
-		const found = hasKey(key, container);
+		const found = hasUnwantedKey(key, container);
 		if (found !== false) failKey(key, container, found, description);
 	}
 
@@ -192,6 +197,7 @@ export class Assert {
 	static error<Result>(callback: () => Result, warnings: readonly ExpectedWarning[]): Outcome<Result, void>;
 	static error(callback: () => unknown, expected: string | readonly ExpectedWarning[], message?: Mask): unknown {
 		countAssertion();
+		if (Array.isArray(expected)) checkArgument(message === undefined, message, 'each message beside its name');
 		return expectWarnings('error', callback, Array.isArray(expected) ? expected : [[expected as string, message]]);
 	}
 
@@ -209,7 +215,7 @@ export class Assert {
 
 	static notMatch(mask: Mask, actual: unknown, description?: string): asserts actual is string {
 		countAssertion();
-		const found = matches(mask, actual);
+		const found = matchesUnwanted(mask, actual);
 		if (found === undefined) reject(actual, 'should be a string', description);
 		if (found) reject(actual, `should not match ${preview(mask)}`, description);
 	}
@@ -278,6 +284,13 @@ function detailsOf(values: unknown): FailureDetails {
 	if (!difference) return { notes: [`Both values are ${preview(actual)}.`], ...cause };
 	// The user's sentence may show neither side.
 	return { ...explainDifference(expected, actual, difference), obvious: false, ...cause };
+}
+
+/** Nearly any value differs from one that was left out. */
+function bothValues<Values extends unknown[]>(values: Values): Values {
+	countAssertion();
+	checkArgument(values.length > 1, values[0], 'two values to compare');
+	return values;
 }
 
 function check(holds: boolean, actual: unknown, demand: string, description?: string): void {

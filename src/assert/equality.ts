@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { commonPrefixLength } from '../format/text/escape.ts';
 import {
 	type Anatomy,
@@ -36,6 +37,21 @@ export function findDifference(expected: unknown, actual: unknown, options?: Equ
 	} finally {
 		closeInspector();
 	}
+}
+
+/** Tells whether two values are equal where a comparison that cannot be made is no fault. */
+export function seemEqual(expected: unknown, actual: unknown, options?: EqualOptions): boolean {
+	try {
+		return !findDifference(expected, actual, options);
+	} catch {
+		return false;
+	}
+}
+
+/** Tells whether a literal stands for an object without a prototype, such as a row of node:sqlite or a parsed query. */
+export function isBareRecord(expected: object, actual: object): boolean {
+	if (types.isProxy(expected) || types.isProxy(actual)) return false;
+	return Object.getPrototypeOf(expected) === Object.prototype && Object.getPrototypeOf(actual) === null;
 }
 
 export function areClose(expected: unknown, actual: unknown, { tolerance }: EqualOptions): boolean {
@@ -111,7 +127,8 @@ class Comparison {
 		for (const { name, args, holds } of constraints) {
 			if (holds && !holds(actual)) return differ(expected, actual);
 			if (holds) continue;
-			const difference = name === 'equal' ? yield [args[0], actual] : yield* this.#subset(args[0] as object, actual);
+			const walk = { partial: this.#subset, unordered }[name];
+			const difference = walk ? yield* walk.call(this, args[0] as never, actual) : yield [args[0], actual];
 			if (difference) return difference;
 		}
 		return undefined;
@@ -133,7 +150,7 @@ class Comparison {
 	*#objects(expected: object, actual: object): Walk {
 		const left = anatomyOf(expected);
 		const right = anatomyOf(actual);
-		if (left.prototype !== right.prototype) return differ(expected, actual, 'class');
+		if (left.prototype !== right.prototype && !isBareRecord(expected, actual)) return differ(expected, actual, 'class');
 		if (left.kind === 'opaque' || right.kind === 'opaque') return differ(expected, actual, 'identity');
 		if (left.kind !== right.kind || left.core !== right.core) return differ(expected, actual);
 
@@ -157,12 +174,10 @@ class Comparison {
 		}
 		if (kind === 'map') return yield* entries(expected as Pair[], actual as Pair[]);
 		const [wanted, found] = [new Set(expected as unknown[]), new Set(actual as unknown[])];
-		const { missing, extra } = yield* pairUp(
+		return yield* unordered(
 			[...wanted].filter((member) => !found.has(member)),
 			[...found].filter((member) => !wanted.has(member)),
 		);
-		if (missing.length) return differ(missing[0], undefined, 'missingMember');
-		return extra.length ? differ(undefined, extra[0], 'extraMember') : undefined;
 	}
 
 	*#fields({ fields: expected }: Anatomy, { fields: actual }: Anatomy): Walk {
@@ -188,6 +203,13 @@ function* list(expected: ArrayLike<unknown>, actual: ArrayLike<unknown>): Walk {
 	}
 	if (expected.length === actual.length) return undefined;
 	return within(shared, differ(expected[shared], actual[shared], expected.length > shared ? 'missing' : 'extra'));
+}
+
+function* unordered(expected: unknown[], actual: unknown): Walk {
+	if (!Array.isArray(actual) && !types.isSet(actual)) return differ(expected, actual);
+	const { missing, extra } = yield* pairUp(expected, [...actual]);
+	if (missing.length) return differ(missing[0], undefined, 'missingMember');
+	return extra.length ? differ(undefined, extra[0], 'extraMember') : undefined;
 }
 
 function* orderedEntries(expected: Pair[], actual: Pair[]): Walk {

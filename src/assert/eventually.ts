@@ -64,14 +64,15 @@ export function retry(callback: () => unknown, options: EventuallyOptions): Prom
 async function attempt(callback: () => unknown): Promise<Attempt> {
 	const scope = ledger.current;
 	const before = scope.assertions;
+	let result: unknown;
 	try {
-		const result = await callback();
-		return { holds: callbackHolds(callback, result, scope.assertions > before), result };
+		result = await callback();
 	} catch (thrown) {
 		if (isSkipSignal(thrown)) throw thrown;
 		if (isAssertError(thrown)) forgiveFailure(thrown);
 		return { holds: false, thrown };
 	}
+	return { holds: callbackHolds(callback, result, scope.assertions > before), result };
 }
 
 function explain(

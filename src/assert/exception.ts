@@ -17,6 +17,8 @@ export function expectException(callback: () => unknown, type: Class, message?: 
 	const judge = (thrown: unknown, origin?: Error): unknown => {
 		if (isSkipSignal(thrown) || (isAssertError(thrown) && type !== AssertError)) throw thrown;
 		if (isAssertError(thrown)) forgiveFailure(thrown);
+		// A misspelt name in the callback would pass for the error that was meant.
+		if (type === Error && (message ?? code) === undefined && isTypingError(thrown)) throw thrown;
 		const details = { origin, cause: thrown };
 		if (!(thrown instanceof type)) fail(`${nameOf(type)} was expected, but got ${summarize(thrown)}`, details);
 
@@ -59,6 +61,10 @@ export function summarize(thrown: unknown): string {
 	const message = readProperty(thrown, 'message');
 	const firstLine = typeof message === 'string' ? excerpt(message.split('\n', 1)[0] ?? '', 120) : '';
 	return `${className(Object.getPrototypeOf(thrown))}${firstLine && `: ${firstLine}`}`;
+}
+
+function isTypingError(thrown: unknown): boolean {
+	return /^ReferenceError: .* is not defined$/.test(summarize(thrown));
 }
 
 function nameOf(type: Class): string {

@@ -1,9 +1,10 @@
+import { types } from 'node:util';
 import { reachable } from '../base/per-file.ts';
 import { isThenable } from '../base/thenable.ts';
 import { forgiveFailure, ledger } from '../context/scope.ts';
+import { plural } from '../format/text/escape.ts';
 import { isObject } from '../format/values/anatomy.ts';
 import { type Constraint, Placeholder } from '../format/values/placeholder.ts';
-import { findDifference } from './equality.ts';
 import { isAssertError } from './fail.ts';
 import {
 	type Class,
@@ -14,16 +15,21 @@ import {
 	checkMask,
 	checkType,
 	contains,
+	containsUnwanted,
 	countOf,
 	hasKey,
 	hasType,
+	hasUnwantedKey,
 	type Mask,
 	matches,
+	matchesUnwanted,
 	type NamedTypes,
-	refusePlaceholder,
 } from './predicates.ts';
+import { areNotEqual, areNotSame, refusePlaceholder, refusePromise } from './refusals.ts';
 
-/** Each method but `that`, `partial` and `near` asks what the `Assert` method of its name asks. */
+type Bound = number | bigint | Date;
+
+/** A method that has the name of one of `Assert` asks the same. */
 interface Constraints {
 	same(expected: unknown): Expectation;
 	notSame(expected: unknown): Expectation;
@@ -53,6 +59,12 @@ interface Constraints {
 	partial(subset: object): Expectation;
 	/** A number that is at most `delta` away. */
 	near(expected: number, delta: number): Expectation;
+	above(bound: Bound): Expectation;
+	below(bound: Bound): Expectation;
+	atLeast(bound: Bound): Expectation;
+	atMost(bound: Bound): Expectation;
+	/** An array or Set with equal members, each as often, in any order. */
+	unordered(items: readonly unknown[]): Expectation;
 }
 
 /** A placeholder. Each `and…` method returns a new one that asks for more. */
@@ -64,23 +76,23 @@ const rules: Rules = {
 	same: (expected) => (actual) => Object.is(expected, actual),
 	notSame(expected) {
 		refusePlaceholder(expected);
-		return (actual) => !Object.is(expected, actual);
+		return (actual) => areNotSame(expected, actual);
 	},
-	equal: () => undefined,
-	notEqual: (expected) => (actual) => findDifference(expected, actual) !== undefined,
+	equal: (_expected) => undefined,
+	notEqual: (expected) => (actual) => areNotEqual(expected, actual),
 	true: () => (actual) => actual === true,
 	false: () => (actual) => actual === false,
-	truthy: () => (actual) => Boolean(actual),
+	truthy: () => (actual) => Boolean(refusePromise(actual)),
 	falsey: () => (actual) => !actual,
 	null: () => (actual) => actual === null,
-	notNull: () => (actual) => actual !== null,
+	notNull: () => (actual) => refusePromise(actual) !== null,
 	undefined: () => (actual) => actual === undefined,
-	defined: () => (actual) => actual !== undefined,
+	defined: () => (actual) => refusePromise(actual) !== undefined,
 	nan: () => (actual) => Number.isNaN(actual),
 	contains: (needle) => (actual) => contains(needle, actual) === true,
-	notContains: (needle) => (actual) => contains(needle, actual) === false,
+	notContains: (needle) => (actual) => containsUnwanted(needle, actual) === false,
 	hasKey: (key) => (actual) => hasKey(key, actual) === true,
-	hasNotKey: (key) => (actual) => hasKey(key, actual) === false,
+	hasNotKey: (key) => (actual) => hasUnwantedKey(key, actual) === false,
 	count(count) {
 		checkCount(count);
 		return (actual) => countOf(actual) === count;
@@ -95,7 +107,7 @@ const rules: Rules = {
 	},
 	notMatch(mask) {
 		checkMask(mask);
-		return (actual) => matches(mask, actual) === false;
+		return (actual) => matchesUnwanted(mask, actual) === false;
 	},
 	that(callback) {
 		checkFunction(callback);
@@ -114,7 +126,25 @@ const rules: Rules = {
 		const slack = Number.EPSILON * (Math.abs(expected) + delta);
 		return (actual) => typeof actual === 'number' && Math.abs(actual - expected) <= delta + (delta && slack);
 	},
+	above: bounded((actual, bound) => actual > bound),
+	below: bounded((actual, bound) => actual < bound),
+	atLeast: bounded((actual, bound) => actual >= bound),
+	atMost: bounded((actual, bound) => actual <= bound),
+	unordered(items) {
+		checkArgument(Array.isArray(items), items, 'an array of the members');
+		return undefined;
+	},
 };
+
+/** JavaScript would convert `null`, a string or an array to a number, and so let it pass. */
+function bounded(holds: (actual: Bound, bound: Bound) => boolean): Rules['above'] {
+	const kindOf = (value: unknown): string => (types.isDate(value) ? 'date' : typeof value).replace('bigint', 'number');
+	return (bound) => {
+		const kind = kindOf(bound);
+		checkArgument(/date|number/.test(kind) && !Number.isNaN(Number(bound)), bound, 'a number, a BigInt or a date');
+		return (actual) => kindOf(actual) === kind && holds(actual as Bound, bound);
+	};
+}
 
 function satisfies(callback: (actual: unknown) => unknown, actual: unknown): boolean {
 	const before = ledger.current.assertions;
@@ -133,7 +163,15 @@ function createExpect(): Constraints {
 	const starters: Record<string, unknown> = {};
 	const chainers = Placeholder.prototype as unknown as Record<string, unknown>;
 	for (const [name, rule] of Object.entries<(...args: never[]) => Constraint['holds']>(rules)) {
-		const constraint = (args: never[]): Constraint => ({ name, args, holds: rule(...args) });
+		const constraint = (given: never[]): Constraint => {
+			// `rows.map(Expect.partial)` passes an index and the array too.
+			const args = given.length === 3 && Array.isArray(given[2]) ? given.slice(0, 1) : given;
+			const holds = rule(...args);
+			if (args.length === rule.length) return { name, args, holds };
+			throw new TypeError(
+				`Expect.${name}() takes ${plural(rule.length, 'argument')}. It checks nothing by itself, and belongs in the expected value of Assert.equal.`,
+			);
+		};
 		starters[name] = (...args: never[]): Placeholder => new Placeholder([constraint(args)]);
 		chainers[`and${name.charAt(0).toUpperCase()}${name.slice(1)}`] = function (...args: never[]): Placeholder {
 			return new Placeholder([...(Placeholder.constraintsOf(this) ?? []), constraint(args)]);

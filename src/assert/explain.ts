@@ -6,7 +6,7 @@ import { anatomyOf, className, isObject, readProperty } from '../format/values/a
 import { Placeholder } from '../format/values/placeholder.ts';
 import { printLines, type Shape } from '../format/values/print.ts';
 import { preview, type ShapeOptions, shapeOf, sortMembers } from '../format/values/shape.ts';
-import { areClose, type EqualOptions, findDifference, needsIdentity, subsetKeys } from './equality.ts';
+import { areClose, type EqualOptions, isBareRecord, needsIdentity, seemEqual, subsetKeys } from './equality.ts';
 import type { Difference, Step } from './pairing.ts';
 
 const limits = { maxDepth: 60, maxSize: 6_000_000 };
@@ -51,15 +51,6 @@ export function showActual(actual: unknown): Evidence {
 		: {};
 }
 
-/** Tells whether two values are equal where the answer only improves a report. */
-export function seemEqual(expected: unknown, actual: unknown, options?: EqualOptions): boolean {
-	try {
-		return !findDifference(expected, actual, options);
-	} catch {
-		return false;
-	}
-}
-
 function bothSides(expected: unknown, actual: unknown, options: EqualOptions): Evidence {
 	if (typeof expected === 'string' && typeof actual === 'string') {
 		const obvious = [expected, actual].every((text) => text.length < 16 && !text.includes('\n'));
@@ -92,7 +83,10 @@ class Reconciler {
 	}
 
 	run(expected: Shape, actual: Shape): Shape {
-		if (expected.children && actual.children) return { ...expected, children: this.#children(expected, actual) };
+		if (expected.children && actual.children) {
+			const { head } = isBareRecord(expected.value as object, actual.value as object) ? actual : expected;
+			return { ...expected, head, children: this.#children(expected, actual) };
+		}
 		const constraints = Placeholder.constraintsOf(expected.value);
 		if (!constraints && (typeof expected.value !== 'number' || expected.head === actual.head)) return expected;
 
@@ -102,8 +96,14 @@ class Reconciler {
 		const nested = constraints?.find(({ holds }) => !holds);
 		if (!nested || !actual.children || constraints?.length !== 1) return expected;
 		const { name, args } = nested;
-		const opened = name === 'equal' ? this.run(this.#build(args[0]), actual) : this.#subset(args[0] as object, actual);
+		if (name === 'unordered' && !Array.isArray(actual.value)) return expected;
+		const open = { partial: this.#subset, unordered: this.#unordered }[name];
+		const opened = open ? open.call(this, args[0] as never, actual) : this.run(this.#build(args[0]), actual);
 		return { ...opened, label: expected.label };
+	}
+
+	#unordered(items: unknown[], actual: Shape): Shape {
+		return { ...actual, children: this.#members(items.map(this.#build), actual.children ?? []) };
 	}
 
 	#subset(subset: object, actual: Shape): Shape {
@@ -122,7 +122,7 @@ class Reconciler {
 	#children({ value, tail, children: wanted = [] }: Shape, { children: found = [] }: Shape): Shape[] {
 		let byLabel: Map<string, Shape> | undefined;
 		const isSet = tail === '}' && wanted[0]?.label === '' && anatomyOf(value as object).kind === 'set';
-		if (isSet && !this.#options.matchOrder) return this.#members(wanted, found);
+		if (isSet && !this.#options.matchOrder) return sortMembers(this.#members(wanted, found));
 		const offset = found.length - wanted.length;
 		return wanted.map((child, index) => {
 			// After an element that was added or dropped, the partner is as far from the end instead.
@@ -144,7 +144,7 @@ class Reconciler {
 			const partner = [...unpaired].find((candidate) => this.#matches(candidate, member));
 			return partner && unpaired.delete(partner);
 		});
-		return sortMembers([...paired, ...unpaired]);
+		return [...paired, ...unpaired];
 	}
 
 	#matches(expected: Shape, actual: Shape): boolean {
@@ -204,6 +204,9 @@ function hints({ expected, actual }: Difference): string[] {
 	if (typeof expected === 'function' && typeof actual === 'function') return ['Functions are compared by identity.'];
 	if (typeof expected === 'symbol' && typeof actual === 'symbol') return ['Symbols are compared by identity.'];
 	if (isObject(actual) && anatomyOf(actual).prototype === Promise.prototype) return ['Is an await missing?'];
+	if (isObject(expected) && isObject(actual) && isBareRecord(actual, expected)) {
+		return ['The expected object has no prototype, and so asks for none. To allow any, spread it: { ...expected }.'];
+	}
 	if (typeof expected !== 'string' || typeof actual !== 'string') return [];
 
 	if (expected.replaceAll('\r\n', '\n') === actual.replaceAll('\r\n', '\n')) {

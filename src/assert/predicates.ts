@@ -6,6 +6,7 @@ import { isObject } from '../format/values/anatomy.ts';
 import { Placeholder } from '../format/values/placeholder.ts';
 import { preview } from '../format/values/shape.ts';
 import { findDifference } from './equality.ts';
+import { refusePromise, refuseTwin, refuseUnknownWildcard } from './refusals.ts';
 
 export interface NamedTypes {
 	array: unknown[];
@@ -50,6 +51,29 @@ export function contains(needle: unknown, haystack: unknown): boolean | undefine
 	return types.isSet(haystack) ? haystack.has(needle) : membersOf(haystack)?.includes(needle);
 }
 
+/** Asks what `contains` asks, where the answer is hoped to be no. */
+export function containsUnwanted(needle: unknown, haystack: unknown): boolean | undefined {
+	const found = contains(needle, haystack);
+	const members = found === false ? membersOf(haystack) : undefined;
+	if (members)
+		refuseTwin(needle, members, 'Look for Expect.equal(needle), or Expect.same(needle) if you mean identity.');
+	return found;
+}
+
+export function hasUnwantedKey(key: unknown, container: unknown): boolean | undefined {
+	const found = hasKey(key, container);
+	if (found === false) refusePromise(container);
+	if (found === false && isObject(key) && (isMap(container) || isSet(container)))
+		refuseTwin(key, [...container.keys()], 'If you mean identity, assert that has(key) is false.');
+	return found;
+}
+
+export function matchesUnwanted(mask: Mask, value: unknown): boolean | undefined {
+	const found = matches(mask, value);
+	if (found === false) refuseUnknownWildcard(mask, value as string);
+	return found;
+}
+
 export function membersOf(haystack: unknown): unknown[] | undefined {
 	if (Array.isArray(haystack)) return haystack;
 	const isCollection = isMap(haystack) || isSet(haystack) || types.isTypedArray(haystack);
@@ -76,6 +100,7 @@ export function countOf(value: unknown): number | undefined {
 }
 
 export function hasType(type: keyof NamedTypes | Class, value: unknown): boolean {
+	if (type === 'object' || type === Object) refusePromise(value);
 	if (typeof type === 'function') return value instanceof type;
 	if (type === 'array') return Array.isArray(value);
 	if (type === 'int') return Number.isInteger(value);
@@ -107,12 +132,6 @@ export function checkCount(count: number): void {
 	checkArgument(Number.isInteger(count) && count >= 0, count, 'a count, which comes first');
 }
 
-export function refusePlaceholder(expected: unknown): void {
-	if (Placeholder.constraintsOf(expected)) {
-		throw new TypeError('An Expect placeholder is never the same as a value. Use Assert.equal or Assert.notEqual.');
-	}
-}
-
 export function checkFunction(callback: unknown): void {
 	checkArgument(typeof callback === 'function', callback, 'a function to call, such as () => work()');
 	checkArgument(!types.isGeneratorFunction(callback), callback, 'a function that runs when called, not a generator');
@@ -141,7 +160,18 @@ export function callbackHolds(callback: unknown, result: unknown, hasAsserted: b
 		const returned = isExpression ? source : /.*\breturn\b *([^;\s](?:[^;]*[^;\s])?)[;\s]*\}$/s.exec(source)?.[1];
 		return returned === undefined || !looksUp(returned);
 	}
-	return !isExpression && source.endsWith('}') && !/\breturn\b|\[native code\]/.test(source);
+	const isBlock = !isExpression && source.endsWith('}') && !/\breturn\b|\[native code\]/.test(source);
+	if (isBlock && dropsAnswer(source)) throw new TypeError('The callback drops its answer. Is a return missing?');
+	return isBlock;
+}
+
+/** Tells whether a block's last statement only asks a question, as in `{ list.length > 0; }`. */
+function dropsAnswer(block: string): boolean {
+	let bare = block.replace(/(['"`])(?:\\.|(?!\1)[^\\])*\1|\/\/.*|\/\*[\s\S]*?\*\//g, '');
+	for (let before = ''; before !== bare; ) [before, bare] = [bare, bare.replace(/\([^()]*\)/g, '…')];
+	const last = /[{};\n]([^{};\n]+?)[\s;]*\}$/.exec(bare)?.[1] ?? '';
+	const asks = / (?:[=!]==?|[<>]=?|instanceof) |^\s*\S+\.(?:includes|has|some|every|startsWith|endsWith)…$/;
+	return asks.test(last) && !/ = |\b(?:throw|should)\b/.test(last);
 }
 
 /** Tells whether an expression ends by reading a value, so that the assertions on the way were only some helper's. */

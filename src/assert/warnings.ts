@@ -19,9 +19,11 @@ interface Warning {
 /** The calls that are waiting for warnings. The latest one gets them. */
 let collectors: Warning[][];
 let emitWarning: typeof process.emitWarning;
+let nextTick: typeof process.nextTick;
 forEachFile(() => {
 	collectors = [];
 	emitWarning = process.emitWarning;
+	nextTick = process.nextTick;
 });
 
 /** Asserts that the callback emits just these warnings, in this order, and throws nothing. */
@@ -79,8 +81,9 @@ function judge(expected: [string, Mask?][], warnings: Warning[], origin?: Error)
 /** The 'warning' event comes a tick later, too late for a synchronous assertion, so the function is replaced. */
 function startCollecting(): Warning[] {
 	if (!collectors.length) {
-		emitWarning = process.emitWarning;
+		({ emitWarning, nextTick } = process);
 		process.emitWarning = collect as typeof emitWarning;
+		process.nextTick = collectingTicks(nextTick);
 	}
 	const warnings: Warning[] = [];
 	collectors.push(warnings);
@@ -89,7 +92,16 @@ function startCollecting(): Warning[] {
 
 function stopCollecting(warnings: Warning[]): void {
 	collectors.splice(collectors.indexOf(warnings), 1);
-	if (!collectors.length) process.emitWarning = emitWarning;
+	if (!collectors.length) Object.assign(process, { emitWarning, nextTick });
+}
+
+/** Code that took `emitWarning` earlier calls the real one, which puts the warning off with `process.nextTick`. */
+function collectingTicks(real: typeof nextTick): typeof nextTick {
+	return (callback, ...values): void => {
+		const collector = collectors.at(-1);
+		if (collector && callback?.name === 'doEmitWarning' && isError(values[0])) collector.push(values[0]);
+		else real(callback, ...values);
+	};
 }
 
 function collect(warning: string | Error, type?: string | { type?: string }, ...rest: unknown[]): void {

@@ -27,6 +27,8 @@ type Settled<Value> = unknown extends Value ? Value : Value extends PromiseLike<
 /** Any function that can stand in for one of the signatures of `Fn`. */
 export type Implementation<Fn> = Fn | ((...args: Arguments<Fn>) => Result<Fn>);
 
+type Behaviour = 'returns' | 'throws' | 'resolves' | 'rejects' | 'does';
+
 /** Each behaviour lasts until the next one is set. */
 export interface MockControls<Fn> {
 	/** The arguments of each call, oldest first. */
@@ -36,6 +38,8 @@ export interface MockControls<Fn> {
 	resolves(value: Settled<Result<Fn>>): this;
 	rejects(error: [Settled<Result<Fn>>] extends [never] ? never : unknown): this;
 	does(implementation: Implementation<Fn>): this;
+	/** The behaviour that follows answers just one call. Such answers queue up before the standing one. */
+	once(): { [Name in Behaviour]: (...answer: Parameters<MockControls<Fn>[Name]>) => this };
 	/** Goes back to the first behaviour, and takes a spy off its target. `calls` is kept. */
 	restore(): void;
 }
@@ -61,10 +65,18 @@ export function createMockFunction(initial?: Callable, home: Scope = ledger.curr
 	const calls: unknown[][] = [];
 	let original = initial;
 	let chosen: Callable | undefined;
+	/** The answers for one call each. One that was withdrawn is empty. */
+	const queue: { behaviour?: Callable }[] = [];
+	let position = 0;
+
+	const takeQueued = (): Callable | undefined => {
+		while (position < queue.length && !queue[position]?.behaviour) position++;
+		return position < queue.length ? queue[position++]?.behaviour : undefined;
+	};
 
 	function mock(this: unknown, ...args: unknown[]): unknown {
 		calls[calls.length] = args;
-		const behaviour = chosen ?? original;
+		const behaviour = takeQueued() ?? chosen ?? original;
 		if (!behaviour) return undefined;
 		if (!new.target || !isConstructor(behaviour)) return apply(behaviour, this, args);
 		return construct(behaviour, args, new.target === mock ? behaviour : new.target);
@@ -81,20 +93,21 @@ export function createMockFunction(initial?: Callable, home: Scope = ledger.curr
 		chosen = implementation;
 		return mock;
 	};
+	const doesOnce = (behaviour: Callable): unknown => {
+		expectFunction(behaviour, 'does()');
+		const entry: (typeof queue)[number] = { behaviour };
+		queue[queue.length] = entry;
+		if (ledger.current !== home) onScopeEnd(() => delete entry.behaviour);
+		return mock;
+	};
 	defineHidden(mock, {
 		name: initial?.name ?? 'mock',
 		length: initial?.length ?? 0,
 		calls,
-		does,
-		returns: (value: unknown) => does(() => value),
-		resolves: (value: unknown) => does(async () => value),
-		// Made at each call: a promise rejected in advance would be reported as unhandled.
-		rejects: (error: unknown) => does(() => Promise.reject(error)),
-		throws: (error: unknown) =>
-			does(() => {
-				throw error;
-			}),
+		...behavioursBy(does),
+		once: () => behavioursBy(doesOnce),
 		restore: () => {
+			position = queue.length;
 			chosen = undefined;
 			detach?.();
 		},
@@ -110,6 +123,20 @@ export function createMockFunction(initial?: Callable, home: Scope = ledger.curr
 	if (initial) standFor(initial);
 	mocks.set(mock, standFor);
 	return mock as MockFunction;
+}
+
+function behavioursBy(does: (implementation: Callable) => unknown): Record<Behaviour, unknown> {
+	return {
+		does,
+		returns: (value: unknown) => does(() => value),
+		resolves: (value: unknown) => does(async () => value),
+		// Made at each call: a promise rejected in advance would be reported as unhandled.
+		rejects: (error: unknown) => does(() => Promise.reject(error)),
+		throws: (error: unknown) =>
+			does(() => {
+				throw error;
+			}),
+	};
 }
 
 export function expectFunction(value: unknown, taker: string): void {

@@ -39,7 +39,7 @@ test('a wildcard means a mask or a RegExp, and gives back what the rest needs', 
 });
 
 test('a wildcard ends with its test', () => {
-	Assert.notMatch('%pair%', '1:2');
+	Assert.exception(() => Assert.notMatch('%pair%', '1:2'), TypeError, '%%pair%% is no wildcard%a%');
 	for (const name of ['a', 'ds', 'two words', 5]) Assert.exception(() => Assert.wildcard(name, 'x'), TypeError);
 	Assert.exception(() => Assert.wildcard('name', 5), TypeError);
 });

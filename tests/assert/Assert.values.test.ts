@@ -53,7 +53,8 @@ for (const [method, args, good, bad, sentence] of rows) {
 		assertFails(() => detached(...args, bad), sentence);
 		assertFails(() => detached(...args, bad, '50% of it'), `50% of it: ${sentence}`);
 		Assert.equal([Expect[method](...args)], [good]);
-		Assert.notEqual([Expect[method](...args)], [bad]);
+		Assert.exception(() => Assert.equal([Expect[method](...args)], [bad]), AssertError);
+		if (bad instanceof Promise) return;
 		Assert.notEqual(Expect.notSame(Cart)[`and${method[0].toUpperCase()}${method.slice(1)}`](...args), bad);
 	});
 }
@@ -86,7 +87,7 @@ test('a near miss gets a hint', () => {
 test('misuse is a TypeError, which no negation hides', () => {
 	const misuses = [
 		[() => Assert.type('integer', 1), "%a% 'integer' where it needs a class or one of %a%"],
-		[() => Assert.truthy(Promise.resolve(false)), '%a% Put await before the promise.'],
+		[() => Assert.truthy(Promise.resolve(false)), '%a% Put await before it%a%'],
 		[() => Assert.count([1], 1), '%a% a count, which comes first.'],
 		[() => Assert.notMatch(undefined, 'a'), '%a% a mask or a RegExp.'],
 		[() => Assert.equal(1, 1, { matchorder: true }), "%a% 'matchorder' where it needs an option %a%"],

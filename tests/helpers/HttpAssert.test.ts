@@ -81,7 +81,7 @@ test('a request that fails names itself and the cause', async () => {
 		'%a%timeout',
 	);
 	await Assert.exception(() => HttpAssert.fetch('/path'), TypeError, "%a%whole URL%a%'/path'.");
-	await Assert.exception(() => HttpAssert.fetch(base, { method: 'POST', body: {} }), TypeError, '%a%Json.encode%a%');
+	await Assert.exception(() => HttpAssert.fetch(base, { method: 'POST', body: {} }), TypeError, '%a%as json.');
 });
 
 test('a failure shows the request and the response, without credentials', async () => {

@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import fc from 'fast-check';
-import { Assert, AssertError, Mock, test } from 'plain-tester';
+import { Assert, AssertError, describe, Mock, test } from 'plain-tester';
 
 class Mailer {
 	static #made = 0;
@@ -179,4 +179,22 @@ test('a mock object equals only itself, so a call with the wrong one is seen', (
 	Assert.notEqual([[primary]], use.calls);
 	Assert.notEqual({}, Mock.of());
 	Assert.exception(() => Assert.equal(primary, backup), AssertError, '[Mock Mailer] should be %a%');
+});
+
+describe('once()', () => {
+	const shared = Mock.fn().returns('standing');
+
+	test('queues answers before the standing one', async () => {
+		shared.once().returns(1).once().rejects(new RangeError()).once().does(String).once().returns('unused');
+		Assert.same(1, shared());
+		await Assert.exception(shared, RangeError);
+		Assert.same('3', shared(3));
+	});
+
+	test('what a test has left in the queue ends with it, or with restore()', () => {
+		Assert.same('standing', shared());
+		const price = Mock.fn(() => 4);
+		price.once().returns(9).restore();
+		Assert.same(4, price());
+	});
 });

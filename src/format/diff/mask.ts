@@ -40,6 +40,16 @@ export function matchesMask(mask: string | RegExp, text: string): boolean {
 	return reachesEnd(tokenize(mask), text);
 }
 
+/** Returns a sentence on a `%name%` that stands for itself, though the text has no such thing. */
+export function unknownWildcard(mask: string | RegExp, text: string): string | undefined {
+	if (typeof mask !== 'string') return undefined;
+	const plain = tokenize(mask).map(({ source }) => (/^%./s.test(source) ? ' ' : source));
+	// The escapes of a URL, such as %C3%A9, are no wildcards.
+	const names = plain.join('').match(/%(?![\da-f]{2}%|[A-F][\dA-F])[a-zA-Z][\w-]*\??%/g);
+	const name = names?.find((each) => !text.includes(each));
+	return name && `${name} is no wildcard. Define it with Assert.wildcard(), or write %% for a percent sign.`;
+}
+
 export function reachesEnd(tokens: Token[], text: string, start = 0): boolean {
 	let positions = [start];
 	for (const { advance } of tokens) {

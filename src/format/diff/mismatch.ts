@@ -4,7 +4,7 @@ import { commonPrefixLength } from '../text/escape.ts';
 import { findHunks } from './changes.ts';
 import { drawEvidence } from './diff.ts';
 import type { Evidence } from './evidence.ts';
-import { matchesMask, reachesEnd, type Token, tokenize, trimEnds } from './mask.ts';
+import { matchesMask, reachesEnd, type Token, tokenize, trimEnds, unknownWildcard } from './mask.ts';
 
 /** No diff shows more of one change. */
 const maxFilledLines = 100;
@@ -20,7 +20,9 @@ export function compareWithMask(mask: string | RegExp, text: string): Evidence {
 	const actual = trimEnds(text);
 	const filled = trimEnds(fillText(mask, text));
 	const obvious = isShort(mask, 16) && isShort(text, 16);
-	return { expected: filled === actual ? mask : filled, actual, raw: true, expectedName: 'mask', obvious };
+	const unknown = unknownWildcard(mask, text);
+	const notes = unknown ? [unknown] : [];
+	return { expected: filled === actual ? mask : filled, actual, raw: true, expectedName: 'mask', obvious, notes };
 }
 
 function fillText(mask: string, text: string): string {

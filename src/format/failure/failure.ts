@@ -1,10 +1,10 @@
-import { stripVTControlCharacters } from 'node:util';
 import { withoutFakes } from '../../base/fakes.ts';
 import { isPackageFrame } from '../../base/fs/paths.ts';
 import type { Failure, Location } from '../../protocol/results.ts';
 import { drawEvidence } from '../diff/diff.ts';
 import { type Evidence, evidenceKey } from '../diff/evidence.ts';
 import { escapeControls, excerpt, plural } from '../text/escape.ts';
+import { withoutColors } from '../text/inert.ts';
 import { anatomyOf, className, isError, isObject, readProperty } from '../values/anatomy.ts';
 import { closeInspector } from '../values/inspector.ts';
 import { printLines } from '../values/print.ts';
@@ -118,8 +118,8 @@ function firstLine(text: string): string {
 function headlineOf(error: Error, name: string | undefined, sentence: string | undefined): string {
 	const own = sentence ?? readProperty(error, 'message');
 	let message = typeof own === 'string' ? own : own === undefined ? '' : preview(own);
-	// node:assert colours its own diff.
-	if (textOf(error, 'name') === 'AssertionError') message = stripVTControlCharacters(message);
+	// node:assert colours its diff, and Testing Library the page that it prints.
+	message = withoutColors(message);
 	const label = name === undefined ? 'Failed' : name && name !== 'Error' ? name : errorClass(error);
 	const rest = message.length > maxMessage ? `\n⋮ ${plural(message.length - maxMessage, 'more character')}` : '';
 	return escapeControls(`${excerpt(label, 100)}${message && ': '}${message.slice(0, maxMessage).trimEnd()}`) + rest;

@@ -37,6 +37,16 @@ export class SourceReader {
 		}
 	}
 
+	/** Returns the source from a frame's place on. */
+	textFrom(frame: Frame): string {
+		const { file, line, column } = this.original(frame);
+		return this.#textOf(file)
+			.split('\n')
+			.slice(line - 1)
+			.join('\n')
+			.slice(column - 1);
+	}
+
 	codeFrame({ file, line, column }: Location): string {
 		const lines = this.#textOf(file)
 			.trimEnd()

@@ -26,7 +26,10 @@ export function userFrames(stack: string): Frame[] {
 
 /** Returns the last run of `at …` lines, since a message may quote some other stack. */
 export function stackTail(stack: string): string {
-	const lines = stack.split('\n');
+	// supertest, Bluebird and others join the stack of a call to that of its callback, with a line between.
+	const lines = stack
+		.replace(/(?<=^\s+at .*\n)[ \t]*(?:[-=]{3,}.*|From previous event:)\n(?=\s+at )/gm, '')
+		.split('\n');
 	const isFrame = (line: string): boolean => /^\s+at /.test(line);
 	const end = lines.findLastIndex(isFrame) + 1;
 	return lines.slice(lines.slice(0, end).findLastIndex((line) => !isFrame(line)) + 1, end).join('\n');

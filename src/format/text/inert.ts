@@ -23,9 +23,13 @@ export function inertLine(text: string): string {
 	return disarm(text).replaceAll('\n', '\\n').replaceAll('\t', '\\t');
 }
 
+export function withoutColors(text: string): string {
+	return text.replace(/\x1b\[[\d;]*m/g, '');
+}
+
 /** Returns the text with its lines and tabs, and without its colours. */
 export function inertText(text: string): string {
-	const plain = text.replace(/\x1b\[[\d;]*m/g, '').replaceAll('\r\n', '\n');
+	const plain = withoutColors(text).replaceAll('\r\n', '\n');
 	return disarm(plain).replace(/^([^\S\n]*)::(?=[\w-]+(?: .*)?::)/gm, '$1\\::');
 }
 

@@ -37,6 +37,16 @@ export function proxyTarget(proxy: object): object | null {
 	return target ? (fetchValues([target])[0] as object | null) : null;
 }
 
+/** Returns every object in the heap that has this prototype. It collects the garbage first, and so is slow. */
+export function instancesOf(prototype: object): unknown[] {
+	const prototypeObjectId = idOf(prototype);
+	const { session } = connection as Connection;
+	const { objects } = askInspector<Runtime.QueryObjectsReturnType>(session, 'Runtime.queryObjects', {
+		prototypeObjectId,
+	});
+	return fetchValues([objects])[0] as unknown[];
+}
+
 /** Ends the session, if there is one. Whoever walks a value calls this afterwards, so that none outlives an assertion. */
 export function closeInspector(): void {
 	connection?.session.disconnect();
@@ -62,7 +72,7 @@ function connect(): Connection {
 	}
 }
 
-function propertiesOf(object: object): Properties {
+function idOf(object: object): string | undefined {
 	connection ??= connect();
 	const { session, box, boxId } = connection;
 	box[0] = object;
@@ -70,8 +80,13 @@ function propertiesOf(object: object): Properties {
 		objectId: boxId,
 		functionDeclaration: 'function () { return this[0]; }',
 	});
-	return askInspector(session, 'Runtime.getProperties', {
-		objectId: result.objectId,
+	return result.objectId;
+}
+
+function propertiesOf(object: object): Properties {
+	const objectId = idOf(object);
+	return askInspector((connection as Connection).session, 'Runtime.getProperties', {
+		objectId,
 		ownProperties: true,
 		nonIndexedPropertiesOnly: true,
 	});

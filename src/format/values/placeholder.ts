@@ -2,7 +2,7 @@ export interface Constraint {
 	/** The `Expect` method and its arguments, for printing. */
 	name: string;
 	args: unknown[];
-	/** Absent for `equal` and `partial`, which the running comparison descends into. */
+	/** Absent for `equal`, `partial` and `unordered`, which the running comparison descends into. */
 	holds?: (actual: unknown) => boolean;
 	/** It stands for a matcher of another library's, which `name` names in full. */
 	isForeign?: boolean;

@@ -1,6 +1,7 @@
 // The functions with which a file declares its tests.
+import { types } from 'node:util';
 import { Assert } from '../../assert/assert.ts';
-import { isA } from '../run/attempt.ts';
+import { currentAttempt, isA } from '../run/attempt.ts';
 import { rowTitle } from '../tree/titles.ts';
 import {
 	addGroup,
@@ -60,7 +61,7 @@ export const describe: DescribeFunction = Object.assign(declarer('describe', 'ru
 
 /** Runs before each test of the file, or of the `describe` that it stands in. */
 export const setUp: (hook: () => unknown) => void = hookAdder('setUp');
-/** Runs after each test of the file or `describe`, even after a failure. */
+/** Runs after each test of the file or `describe`, even after a failure. Inside a test or hook, it cleans up after just that. */
 export const tearDown: (hook: () => unknown) => void = hookAdder('tearDown');
 /** Runs once, before the first test of the file or `describe`. */
 export const setUpAll: (hook: () => unknown) => void = hookAdder('setUpAll');
@@ -131,17 +132,26 @@ function declarer(kind: 'test' | 'describe', mode: Mode): Declare {
 
 function hookAdder(name: HookName): (hook: Body) => void {
 	return (hook) => {
-		checkDeclaration(name, name, hook);
-		suite.open[name].push({ name, run: () => hook(), site: new Error() });
+		const cleansUp = name === 'tearDown' && runningTest() !== undefined;
+		if (cleansUp) checkFunction(name, hook);
+		else checkDeclaration(name, name, hook);
+		(cleansUp ? currentAttempt().cleanUps : suite.open[name]).push({ name, run: () => hook(), site: new Error() });
 	};
+}
+
+function checkFunction(name: string, body: unknown, hint = ''): void {
+	if (typeof body !== 'function')
+		throw new TypeError(`${name}() needs a function to run, but got ${typeof body}.${hint}`);
+	if (types.isGeneratorFunction(body)) throw new TypeError(`${name}() got a generator, whose code would never run.`);
 }
 
 function checkDeclaration(name: string, title: unknown, body: unknown): void {
 	if (typeof title !== 'string' || !title) throw new TypeError(`${name}() takes a title as its first argument.`);
-	if (typeof body !== 'function') {
-		const hint = typeof body === 'object' && body && title !== name ? ' Options come after the function.' : '';
-		throw new TypeError(`${name}() needs a function to run, but got ${typeof body}.${hint}`);
-	}
+	checkFunction(
+		name,
+		body,
+		typeof body === 'object' && body && title !== name ? ' Options come after the function.' : '',
+	);
 	const running = runningTest();
 	if (running !== undefined) {
 		throw new Error(`${name}() was called inside '${running}'. Tests do not nest; group them with describe().`);

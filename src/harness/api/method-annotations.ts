@@ -9,11 +9,16 @@ export interface MethodAnnotations {
 const annotatedMember =
 	/\/\*\*((?:[^*]|\*(?!\/))*)\*\/(?:\s|\/\/.*)*(?:(?:async|public|protected|override)\s+)*(?:(['"])(.*?)\2|([\p{ID_Continue}$]+))\s*[(=<]/gu;
 
+const plainlyAnnotated =
+	/^\s*\/(?:\/|\*(?!\*))[\s*]*@(throws|dataProvider)\b.*(?:\s*(?:\/\/|\*).*)*\s*(?:async\s+)?(test[\w$]*)\s*[(=]/im;
+
 /** A class knows its own source, comments included, so this works wherever it was declared. */
 export function readMethodAnnotations(type: object): Map<string, MethodAnnotations> {
 	const source = Function.prototype.toString.call(type);
 	const found = new Map<string, MethodAnnotations>();
 	if (!/@(throws|dataProvider)\b/i.test(source)) return found;
+	const [, tag, method] = plainlyAnnotated.exec(source) ?? [];
+	if (tag) throw new Error(`@${tag} above ${method}() has no effect in this kind of comment. Write /** @${tag} … */.`);
 	for (const [, docblock = '', , quoted, name = quoted ?? ''] of source.matchAll(annotatedMember)) {
 		const valuesOf = (tag: string): string[] =>
 			[...docblock.matchAll(new RegExp(`^[ \\t*]*@${tag}\\b(.*)`, 'gim'))].map(([, value = '']) => value.trim());

@@ -11,14 +11,15 @@ import { notify, settings } from '../../context/settings.ts';
 import { currentHost, lingerLimit, runnerKey } from '../../protocol/messages.ts';
 import { exitCodes } from '../../protocol/results.ts';
 import { active, fileStrayError } from '../run/activity.ts';
-import { currentAttempt, endedOwner, hasTimedOut, isA, SkipSignal, script } from '../run/attempt.ts';
+import { currentAttempt, ended, endedOwner, hasTimedOut, isA, SkipSignal, script } from '../run/attempt.ts';
 import { beginOutput } from '../run/output.ts';
-import { hasQueuedTests, runQueuedTests } from '../run/run-tests.ts';
+import { hasQueuedTests, mayLeaveOpen, runQueuedTests } from '../run/run-tests.ts';
 import { dialect } from '../tree/dialect.ts';
 import { root, suite } from '../tree/tree.ts';
 import { refuseForeignExit } from './early-exit.ts';
-import { describeHandles, killChildren } from './leftovers.ts';
+import { describeHandles, killChildren, traceHandles } from './leftovers.ts';
 import { hookProcess } from './process-hooks.ts';
+import { refuseStalledCall, watchCalls } from './stalled-call.ts';
 import { concludeFile, neverSettles } from './verdict.ts';
 
 let entry: 'unwatched' | 'evaluating' | 'evaluated';
@@ -47,6 +48,7 @@ export function installHarness(): void {
 	beginOutput();
 	if (host?.entry || settings.forceExit) setImmediate(watchEntry);
 	if (!host && settings.file) checkAnnotations();
+	watchCalls();
 }
 
 /** The runner does this for its jobs. */
@@ -163,18 +165,24 @@ function afterTests(): void {
 		endFile();
 	} else {
 		currentHost()?.send({ type: 'idle' });
-		lingerTimer = setTimeout(endLingering, lingerLimit).unref();
+		const isIdle = mayLeaveOpen && !ended.length && !settings.dialect;
+		lingerTimer = (isIdle ? setTimeout(endFile, 0) : setTimeout(endLingering, lingerLimit)).unref();
 	}
 }
 
 function endLingering(): void {
 	const fact = `The file is still alive ${lingerLimit / 1000} s after its last test, held by: ${describeHandles()}.`;
-	if (settings.forceExit) {
-		notify(`${fact} It is ended now. Close what the tests opened, or add --force-exit.`);
+	if (settings.forceExit || (mayLeaveOpen && !settings.dialect)) {
+		const remedy = 'Close what the tests opened, or add --force-exit.';
+		notify(`${fact} It is ended now. ${settings.forceExit ? remedy : 'What would close it may not have run.'}`);
 		endFile();
 		return;
 	}
-	script.failWith(`${fact}\nClose what the tests opened, or add @forceExit.`);
+	const { lines, site } = traceHandles();
+	script.failWith(
+		[fact, ...lines, 'Close what the tests opened, as with tearDown(), or add @forceExit.'].join('\n'),
+		site,
+	);
 	endNow(exitCodes.error);
 }
 
@@ -252,6 +260,7 @@ function conclude(code: number): number {
 	if (drained && entry === 'evaluating' && !script.failures.length) {
 		script.failWith('A top-level await can never settle: nothing is left in the event loop to resolve it.');
 	}
+	if (drained && !script.failures.length) refuseStalledCall();
 	verdict = concludeFile({ code, drained, unfinished: tests !== 'idle' });
 	keepCompiledCode();
 	return verdict;

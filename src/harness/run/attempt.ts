@@ -15,6 +15,7 @@ import { dialect } from '../tree/dialect.ts';
 import { boundTitle } from '../tree/titles.ts';
 import { type AroundHook, type Context, type Group, locate, type Step, type Test } from '../tree/tree.ts';
 import { Clock } from './clock.ts';
+import { withOurName } from './foreign-names.ts';
 import { releaseOutput } from './held-output.ts';
 
 /** Unwinds a test that was skipped. */
@@ -42,7 +43,7 @@ export class Attempt implements Context {
 	repeats = 0;
 	skipReason: string | undefined;
 	data?: unknown;
-	/** What its set-ups returned, in a dialect that runs it. */
+	/** What `tearDown()` was given while it ran, and in some dialects what its set-ups returned. */
 	readonly cleanUps: Step[] = [];
 	/** How often it has failed in a way that ends a step. */
 	#halts = 0;
@@ -290,7 +291,7 @@ export function isA<Type extends Error>(thrown: unknown, type: new () => Type): 
 
 function explain(thrown: unknown): Failure {
 	try {
-		return (dialect.explain ?? describeFailure)(thrown);
+		return settings.dialect ? (dialect.explain ?? describeFailure)(thrown) : withOurName(describeFailure(thrown));
 	} catch {
 		return describeFailure(thrown);
 	}

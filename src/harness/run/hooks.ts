@@ -13,9 +13,12 @@ export async function runHooks(attempt: Attempt, name: HookName, groups: readonl
 		if (group[name].length) held = (await runInOrder(attempt, group[name], setsUp, halts)) && held;
 		if (!held && halts) return;
 	}
-	if (!setsUp && name !== 'onFailure' && attempt.cleanUps.length) {
-		await runInOrder(attempt, attempt.cleanUps, false, halts);
-	}
+	if (!setsUp && name !== 'onFailure' && attempt.cleanUps.length) await runCleanUps(attempt, 0, halts);
+}
+
+/** Runs all but the first `kept` of the clean-ups, which may add more. */
+export async function runCleanUps(attempt: Attempt, kept: number, halts = false): Promise<void> {
+	while (attempt.cleanUps.length > kept) await runInOrder(attempt, attempt.cleanUps.splice(kept), false, halts);
 }
 
 async function runInOrder(attempt: Attempt, hooks: readonly Step[], setsUp: boolean, halts: boolean): Promise<boolean> {

@@ -8,7 +8,7 @@ import { groupsAround, optionOf, type Test } from '../tree/tree.ts';
 import { within } from './activity.ts';
 import { Attempt, ended } from './attempt.ts';
 import { holdOutput } from './held-output.ts';
-import { runHooks } from './hooks.ts';
+import { runCleanUps, runHooks } from './hooks.ts';
 import { report } from './output.ts';
 
 /** `beforeRetry` may hold a retry back. `blocked` is a failed `setUpAll`, with which the test then fails. */
@@ -68,6 +68,7 @@ async function runTry(test: Test, attempt: Attempt): Promise<number> {
 		if (dialect.beforeTry) await attempt.call(dialect.beforeTry);
 		if (has('setUp') && !attempt.isStopped) await runHooks(attempt, 'setUp', groups);
 		const before = attempt.scope.assertions;
+		const ofSetUps = attempt.cleanUps.length;
 		if (!attempt.isStopped) {
 			const timeout = optionOf(test, 'timeout') ?? settings.timeout ?? 0;
 			const held = await attempt.step({ run: test.run, timeout, site: test.site });
@@ -76,6 +77,7 @@ async function runTry(test: Test, attempt: Attempt): Promise<number> {
 		asserted = attempt.scope.assertions > before;
 		// It comes before the tear-downs, which would remove the evidence that it is there to save.
 		if (attempt.failed && !isTold) await tellFailure();
+		if (attempt.cleanUps.length > ofSetUps) await runCleanUps(attempt, ofSetUps);
 		if (has('tearDown') || attempt.cleanUps.length) await runHooks(attempt, 'tearDown', groups);
 		if (dialect.afterTry) await attempt.call(dialect.afterTry);
 	};

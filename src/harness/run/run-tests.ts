@@ -32,7 +32,10 @@ let plan: Map<Test, string | undefined>;
 let taken: number;
 /** The concurrent tests that run, and those that wait for their turn. */
 let slots: { used: number; waiting: (() => void)[] };
+/** A test or `tearDownAll` was left out, which may be the one that closes what the file has opened. */
+export let mayLeaveOpen: boolean;
 forEachFile(() => {
+	mayLeaveOpen = false;
 	plan = new Map();
 	taken = 0;
 	slots = { used: 0, waiting: [] };
@@ -59,6 +62,7 @@ export async function runQueuedTests(): Promise<void> {
 		for (const test of methods) selected.delete(test);
 		currentHost()?.send({ type: 'methods', names: [...new Set(methods.map((test) => test.method ?? ''))] });
 	}
+	mayLeaveOpen ||= marked !== undefined || selected.size < queued.flatMap(testsIn).length;
 	plan = new Map([...selected].map((test) => [test, reasonToSkip(test, marked !== undefined)]));
 	announce([...selected]);
 	await runGroup(root, queued);
@@ -74,7 +78,10 @@ export function announce(tests: readonly Test[]): void {
 async function runGroup(group: Group, children: Node[], blocked?: Attempt): Promise<void> {
 	const hooked = group.setUpAll.length + group.tearDownAll.length + group.aroundAll.length > 0;
 	const isBarred = blocked && (dialect.failedSetUpAll !== 'fail-with-hooks' || !blocked.failed);
-	if (!hooked || isBarred || !children.some(willRun)) return runChildren(group, children, blocked);
+	if (!hooked || isBarred || !children.some(willRun)) {
+		mayLeaveOpen ||= group.tearDownAll.length > 0;
+		return runChildren(group, children, blocked);
+	}
 
 	const before = new Attempt(createScope(joinTitles(group.title, group.setUpAll[0]?.name ?? 'setUpAll')));
 	before.group = group;

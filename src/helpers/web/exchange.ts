@@ -1,22 +1,22 @@
 // One request with its whole response.
 import { load } from '../../base/lazy.ts';
 import { escapeControls, excerpt } from '../../format/text/escape.ts';
+import type { Outgoing } from './request.ts';
 
-export interface Exchange {
-	request: Request;
-	/** Is known only where it was given as text. */
-	requestBody?: string;
+export interface Exchange extends Outgoing {
 	response: Response;
 	body: string;
 }
 
+export type Send = (request: Request) => Promise<Response>;
+
 // The code under test may have its `fetch` mocked.
-const { fetch } = globalThis;
+export const { fetch }: { fetch: Send } = globalThis;
 const secretHeaders = ['authorization', 'proxy-authorization', 'cookie'];
 
-export async function exchange(request: Request, requestBody: string | undefined, origin: Error): Promise<Exchange> {
+export async function exchange({ request, requestBody }: Outgoing, send: Send, origin: Error): Promise<Exchange> {
 	try {
-		const response = await fetch(request);
+		const response = await send(request);
 		return { request, requestBody, response, body: decode(await response.arrayBuffer(), response.headers) };
 	} catch (cause) {
 		// The error of `fetch` says only "fetch failed", and its stack has no line of the test.

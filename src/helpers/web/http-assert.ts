@@ -1,15 +1,23 @@
+import { findDifference } from '../../assert/equality.ts';
+import { explainDifference, sentenceOf } from '../../assert/explain.ts';
 import { fail } from '../../assert/fail.ts';
 import { countAssertion, trackAsync } from '../../context/scope.ts';
 import { preview } from '../../format/values/shape.ts';
-import { describeExchange, type Exchange, exchange } from './exchange.ts';
+import { describeExchange, type Exchange, exchange, fetch } from './exchange.ts';
+import { below, checkUrl, createRequest, type HttpAssertInit } from './request.ts';
+import { Session } from './session.ts';
+import { type HttpTarget, routeTo } from './target.ts';
 import { type Condition, type TextExpectation, testPredicate, testText } from './text-expectation.ts';
 
-export interface HttpAssertInit extends RequestInit {
-	/** Follows redirects, as `redirect: 'follow'` does. */
-	follow?: boolean;
-	/** Are sent as they are, in the Cookie header. */
-	cookies?: Record<string, string>;
+/** Sends requests to one target, and keeps the cookies that it sets. */
+export interface HttpClient {
+	/** The path is appended to the target's base URL. */
+	fetch(path: string | URL, init?: HttpAssertInit): Promise<HttpAssert>;
+	/** The cookies that the target has set and not yet withdrawn. */
+	readonly cookies: Record<string, string>;
 }
+
+const { parse } = JSON;
 
 type CodeExpectation = number | ((code: number) => boolean);
 
@@ -23,13 +31,26 @@ export class HttpAssert {
 
 	/** Sends a request and reads the whole response. It follows no redirect unless asked. */
 	static fetch(url: string | URL, init: HttpAssertInit = {}): Promise<HttpAssert> {
-		const origin = new Error('HttpAssert.fetch() returned a promise that was not awaited. Put await before it.');
-		const send = async (): Promise<HttpAssert> => {
-			const request = createRequest(url, init);
-			const isText = typeof init.body === 'string' || init.body instanceof URLSearchParams;
-			return new HttpAssert(await exchange(request, isText ? String(init.body) : undefined, origin));
+		return awaited(async (origin) => {
+			const outgoing = createRequest(checkUrl(url, 'HttpAssert.fetch()'), init);
+			return new HttpAssert(await exchange(outgoing, fetch, origin));
+		});
+	}
+
+	/** Returns a client for the target. What it starts ends with the test. */
+	static at(target: HttpTarget): HttpClient {
+		const { base, send } = routeTo(target);
+		const session = new Session(send);
+		return {
+			fetch: (path, init = {}) =>
+				awaited(async (origin) => {
+					const outgoing = createRequest(below(await base(), path), init);
+					return new HttpAssert(await exchange(outgoing, (request) => session.send(request), origin));
+				}),
+			get cookies(): Record<string, string> {
+				return Object.fromEntries(session.cookies.map(({ name, value }) => [name, value]));
+			},
 		};
-		return trackAsync(send(), origin);
 	}
 
 	get code(): number {
@@ -44,11 +65,38 @@ export class HttpAssert {
 		return this.#exchange.body;
 	}
 
-	expectCode(expected: CodeExpectation): this {
+	/** Returns the parsed body. A body that is no JSON fails the test. */
+	// biome-ignore lint/suspicious/noExplicitAny: the shape is the user's, who may give it as the type argument
+	json<Value = any>(): Value {
+		try {
+			return parse(this.body);
+		} catch {
+			fail('The body should be JSON', { notes: describeExchange(this.#exchange, true) });
+		}
+	}
+
+	/** Compares the parsed body as `Assert.equal` does, so `expected` may hold placeholders. */
+	expectJson(expected: unknown): this {
+		countAssertion();
+		const actual: unknown = this.json();
+		const difference = findDifference(expected, actual);
+		if (!difference) return this;
+		const { notes = [], ...evidence } = explainDifference(expected, actual, difference);
+		const sentence = sentenceOf(expected, 'should be equal to', actual, difference);
+		const exchangeLines = describeExchange(this.#exchange, false);
+		fail(`The body ${sentence}`, {
+			...evidence,
+			notes: notes.length ? [...notes, '', ...exchangeLines] : exchangeLines,
+		});
+	}
+
+	expectCode(expected: CodeExpectation, ...more: []): this {
+		refuseMore(more);
 		return this.#assert(true, `The status code ${this.code}`, [this.#testCode(expected)]);
 	}
 
-	denyCode(denied: CodeExpectation): this {
+	denyCode(denied: CodeExpectation, ...more: []): this {
+		refuseMore(more);
 		return this.#assert(false, `The status code ${this.code}`, [this.#testCode(denied)]);
 	}
 
@@ -62,22 +110,28 @@ export class HttpAssert {
 		return this.#assertHeader(false, name, denied);
 	}
 
-	expectBody(expected: TextExpectation): this {
+	expectBody(expected: TextExpectation, ...more: []): this {
+		refuseMore(more);
 		return this.#assert(true, 'The body', testText(expected, this.body), true);
 	}
 
-	denyBody(denied: TextExpectation): this {
+	denyBody(denied: TextExpectation, ...more: []): this {
+		refuseMore(more);
 		return this.#assert(false, 'The body', testText(denied, this.body), true);
 	}
 
 	#testCode(expected: CodeExpectation): Condition {
 		if (typeof expected === 'function') return testPredicate(expected, this.code);
-		if (Number.isInteger(expected)) return { holds: this.code === expected, wording: `be ${expected}` };
-		throw new TypeError(`Expect a status code as a whole number or a function, not ${preview(expected)}.`);
+		if (Number.isInteger(expected) && expected >= 100 && expected < 1000)
+			return { holds: this.code === expected, wording: `be ${expected}` };
+		throw new TypeError(
+			`Expect a status code as a whole number of three digits or a function, not ${preview(expected)}.`,
+		);
 	}
 
 	#assertHeader(wanted: boolean, name: string, expected: [TextExpectation] | []): this {
 		if (typeof name !== 'string') throw new TypeError(`A header's name must be a string, not ${preview(name)}.`);
+		refuseMore(expected.slice(1));
 		const joined = this.headers.get(name);
 		if (joined === null || !expected.length) {
 			// A malformed denial must not pass just because the header is absent.
@@ -96,6 +150,7 @@ export class HttpAssert {
 	#assert(wanted: boolean, subject: string, conditions: Condition[], isBody = false): this {
 		countAssertion();
 		const broken = conditions.find(({ holds }) => holds !== wanted);
+		if (!broken && !wanted) for (const { checkDenial } of conditions) checkDenial?.();
 		if (!broken) return this;
 		const evidence = wanted && isBody ? broken.evidence?.() : undefined;
 		const isBodyDrawn = evidence?.actual !== undefined && !evidence.obvious;
@@ -104,24 +159,13 @@ export class HttpAssert {
 	}
 }
 
-function createRequest(url: string | URL, init: HttpAssertInit): Request {
-	if (!URL.canParse(String(url)) || !/^https?:$/.test(new URL(url).protocol)) {
-		throw new TypeError(
-			`HttpAssert.fetch() takes a whole URL that starts with http:// or https://, not ${preview(url)}.`,
-		);
-	}
-	if (typeof init !== 'object' || !init) {
-		throw new TypeError(`HttpAssert.fetch() takes options such as { method: 'POST' }, not ${preview(init)}.`);
-	}
-	const { follow, cookies = {}, ...rest } = init;
-	// `fetch` would send the text "[object Object]".
-	if (rest.body && [Object.prototype, Array.prototype].includes(Object.getPrototypeOf(rest.body))) {
-		if (!(Symbol.asyncIterator in Object(rest.body))) {
-			throw new TypeError('HttpAssert.fetch() cannot send an object as the body. Encode it, as with Json.encode().');
-		}
-	}
-	const request = new Request(url, { ...rest, redirect: rest.redirect ?? (follow ? 'follow' : 'manual') });
-	const pairs = Object.entries(cookies).map(([name, value]) => `${name}=${value}`);
-	if (pairs.length) request.headers.set('cookie', [request.headers.get('cookie') ?? [], pairs].flat().join('; '));
-	return request;
+/** Runs a request that the test must await. `run` gets an error with the stack of the call. */
+function awaited(run: (origin: Error) => Promise<HttpAssert>): Promise<HttpAssert> {
+	const origin = new Error('HttpAssert.fetch() returned a promise that was not awaited. Put await before it.');
+	return trackAsync(run(origin), origin);
+}
+
+/** A denial that dropped its other arguments would let them all pass. */
+function refuseMore(more: unknown[]): void {
+	if (more.length) throw new TypeError(`Give one expectation at a time. ${preview(more[0])} would not be checked.`);
 }

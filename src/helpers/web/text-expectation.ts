@@ -1,3 +1,4 @@
+import { refuseUnknownWildcard } from '../../assert/refusals.ts';
 import type { Evidence } from '../../format/diff/evidence.ts';
 import { matchesMask } from '../../format/diff/mask.ts';
 import { compareWithMask } from '../../format/diff/mismatch.ts';
@@ -17,6 +18,8 @@ export interface Condition {
 	wording: string;
 	/** Shows why the condition does not hold. */
 	evidence?: () => Evidence;
+	/** Throws if the condition could never have held. */
+	checkDenial?: () => void;
 }
 
 /** Tests a text against each part of an expectation. */
@@ -37,7 +40,7 @@ export function testText(expected: TextExpectation, text: string): Condition[] {
 	});
 	if (conditions.length && conditions.length === parts.length) return conditions;
 	throw new TypeError(
-		`Expect a string, a RegExp, a function, { contains: text } or { matches: mask }, not ${preview(expected)}.`,
+		`Expect a string, a RegExp, a function, { contains: text } or { matches: mask }, not ${preview(expected)}. For JSON, use expectJson().`,
 	);
 }
 
@@ -54,5 +57,6 @@ function testMask(mask: string | RegExp, text: string): Condition {
 		holds: matchesMask(mask, text),
 		wording: `match ${preview(mask)}`,
 		evidence: () => compareWithMask(mask, text),
+		checkDenial: () => refuseUnknownWildcard(mask, text),
 	};
 }

@@ -10,7 +10,7 @@ const sourceExtensions: Record<string, string[]> = {
 	'.mjs': ['.mts', '.mjs'],
 	'.cjs': ['.cts', '.cjs'],
 };
-const impliedExtensions = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs', '.json'];
+const impliedExtensions = ['.ts', '.tsx', '.js', '.jsx', '.mts', '.mjs', '.cts', '.cjs'];
 const declaration = /\.d(\.[cm]?)ts$/;
 
 /**
@@ -18,7 +18,9 @@ const declaration = /\.d(\.[cm]?)ts$/;
  * `suffixes` are those of `moduleSuffixes`.
  */
 export function findSource(path: string, suffixes: string[] = [''], isDirectory = false): string | undefined {
-	return (isDirectory ? undefined : findFile(path, suffixes)) ?? findInDirectory(path, suffixes);
+	if (isDirectory) return findInDirectory(path, suffixes);
+	// To `tsc`, a name without an extension never means JSON, so that comes last.
+	return findFile(path, suffixes) ?? findInDirectory(path, suffixes) ?? withEnding(path, suffixes, ['.json']);
 }
 
 /** Returns the source of a file in an `outDir`, whether that has been built or not. */
@@ -44,7 +46,8 @@ function findFile(path: string, suffixes: string[]): string | undefined {
 }
 
 function findInDirectory(directory: string, suffixes: string[]): string | undefined {
-	const findIndex = (path: string): string | undefined => withEnding(join(path, 'index'), suffixes, impliedExtensions);
+	const findIndex = (path: string): string | undefined =>
+		withEnding(join(path, 'index'), suffixes, [...impliedExtensions, '.json']);
 	const { types, main } = manifestIn(directory) ?? {};
 	// In a workspace, `types` may name the source itself.
 	const entries = [declaration.test(String(types)) ? undefined : types, main]
