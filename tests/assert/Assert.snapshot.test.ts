@@ -127,3 +127,15 @@ test('a value is stored whole or refused', async () => {
 	Assert.same(0, (await project.node(['a.test.js'])).code);
 	Assert.contains('|   19999,\n| ]\n', project.read(snap));
 });
+
+test('thousands of snapshots take few writes, and none is lost', async () => {
+	const body = `import { statSync } from 'node:fs';
+		const sizes = new Set();
+		for (let n = 0; n < 3000; n++) { Assert.snapshot(n); sizes.add(statSync('${snap}').size); }
+		Assert.equal(Expect.below(100), sizes.size);`;
+	const project = createProject({ 'a.test.js': script(body) });
+	for (const env of [{}, ci]) {
+		const { code, output } = await project.node(['a.test.js'], env);
+		Assert.same(0, code, output);
+	}
+});

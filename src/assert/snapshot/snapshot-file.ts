@@ -1,9 +1,13 @@
 // The stored form of snapshots: a header with the version, then each key with its value's lines behind `|`.
 
 import { closeSync, openSync, renameSync, statSync, unlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { digest } from '../../base/digest.ts';
 import { withoutFakes } from '../../base/fakes.ts';
+import { findCacheDirectory, privateDirectory } from '../../base/fs/cache-directory.ts';
 import { writeText } from '../../base/fs/raw.ts';
 import { readOptionalText } from '../../base/fs/read-text.ts';
+import { rewrite } from '../../base/fs/rewrite.ts';
 import { pathFromStart } from '../../format/failure/stack.ts';
 
 export type Snapshots = Map<string, string>;
@@ -21,31 +25,33 @@ export function readSnapshots(path: string): Snapshots {
 	return text === undefined ? new Map() : parse(text, path);
 }
 
-/**
- * Applies `change` to what the file holds now, as other jobs of the same test may have written to it.
- * The lock file receives the new text and is then renamed, which both replaces the file at once and frees the lock.
- */
+/** Applies `change` to what the file holds now, as other jobs of the same test may have written to it. */
 export function changeSnapshots(path: string, change: (snapshots: Snapshots) => void): Snapshots {
-	return withoutFakes(() => changeUnderLock(path, change));
-}
-
-function changeUnderLock(path: string, change: (snapshots: Snapshots) => void): Snapshots {
-	const lockPath = `${path}.lock`;
-	closeSync(lock(lockPath));
-	try {
-		const snapshots = readSnapshots(path);
-		change(snapshots);
-		writeText(lockPath, serialize(snapshots));
-		if (snapshots.size) {
-			renameSync(lockPath, path);
-		} else {
-			remove(path);
+	return withoutFakes(() => {
+		// A process that is killed leaves these two behind, so they are kept out of the project.
+		const name = `${digest(path)}.snap`;
+		const [lockPath, draft] = [join(privateDirectory(), name), join(findCacheDirectory(dirname(path)), `${name}.new`)];
+		closeSync(lock(lockPath));
+		try {
+			const snapshots = readSnapshots(path);
+			change(snapshots);
+			if (snapshots.size) replace(path, draft, serialize(snapshots));
+			else remove(path);
+			return snapshots;
+		} finally {
 			remove(lockPath);
 		}
-		return snapshots;
-	} catch (error) {
-		remove(lockPath);
-		throw error;
+	});
+}
+
+function replace(path: string, draft: string, text: string): void {
+	try {
+		writeText(draft, text);
+		renameSync(draft, path);
+	} catch {
+		// The cache lies on another disk. If the fault is another, this tells it.
+		remove(draft);
+		rewrite(path, () => text);
 	}
 }
 

@@ -1,5 +1,4 @@
 import fs from 'node:fs';
-import { types } from 'node:util';
 import { forEachFile } from '../../base/per-file.ts';
 import { dataSetName } from '../../context/data-set.ts';
 import { ledger, onFileEnd } from '../../context/scope.ts';
@@ -10,6 +9,7 @@ import { printLines } from '../../format/values/print.ts';
 import { shapeOf } from '../../format/values/shape.ts';
 import { fail } from '../fail.ts';
 import { checkArgument } from '../predicates.ts';
+import { refusePromise } from '../refusals.ts';
 import { changeSnapshots, keyPattern, readSnapshots, type Snapshots } from './snapshot-file.ts';
 
 const { existsSync } = fs;
@@ -19,12 +19,14 @@ let usedKeys: Set<string>;
 /** How many unnamed snapshots each title has taken. */
 let counts: Map<string, number>;
 let stored: Snapshots | undefined;
+let unwritten: Map<string, { actual: string; mayUpdate?: boolean }>;
 let written: number;
 forEachFile(() => {
 	path = `${settings.file}.snap`;
 	usedKeys = new Set();
 	counts = new Map();
 	stored = undefined;
+	unwritten = new Map();
 	written = 0;
 	// Also for a file that takes no snapshot any more, since all of its old ones are then obsolete.
 	onFileEnd(finish);
@@ -32,7 +34,7 @@ forEachFile(() => {
 
 export function matchSnapshot(value: unknown, name: string | undefined): void {
 	checkArgument(name === undefined || typeof name === 'string', name, 'the name of the snapshot');
-	checkArgument(!types.isPromise(value), value, 'a value to store. Put await before the promise');
+	refusePromise(value);
 	if (!settings.file) throw new Error('A snapshot is stored beside its test file, and this code runs from no file.');
 	const actual = serialize(value);
 	const key = nextKey(name);
@@ -41,17 +43,17 @@ export function matchSnapshot(value: unknown, name: string | undefined): void {
 	usedKeys.add(key);
 
 	stored ??= readSnapshots(path);
-	const mayWrite = (snapshots: Snapshots): boolean =>
-		snapshots.get(key) !== actual && (mayUpdate || (!snapshots.has(key) && !isCi()));
-	if (mayWrite(stored)) {
-		stored = changeSnapshots(path, (snapshots) => {
-			if (!mayWrite(snapshots)) return;
-			snapshots.set(key, actual);
-			written++;
-		});
+	if (mayWrite(stored, key, actual, mayUpdate)) {
+		stored.set(key, actual);
+		unwritten.set(key, { actual, mayUpdate });
+		// Each write takes the whole file, so they become rarer as it grows.
+		if (unwritten.size > stored.size / 8) stored = write();
 	}
 
-	const expected = stored.get(key);
+	compare(key, stored.get(key), actual);
+}
+
+function compare(key: string, expected: string | undefined, actual: string): void {
 	if (expected === actual) return;
 	const place = `${key} in ${pathFromStart(path)}`;
 	if (expected === undefined) {
@@ -62,6 +64,26 @@ export function matchSnapshot(value: unknown, name: string | undefined): void {
 		? 'This name was already used for another value. Give each snapshot its own.'
 		: 'If the change is right, run the test with -u.';
 	fail(`The value should match the snapshot ${place}`, { notes: [advice], expected, actual, expectedName: 'snapshot' });
+}
+
+function mayWrite(snapshots: Snapshots, key: string, actual: string, mayUpdate = false): boolean {
+	return snapshots.get(key) !== actual && (mayUpdate || (!snapshots.has(key) && !isCi()));
+}
+
+/** Another job of the same file may have stored a key meanwhile, and its value then counts. */
+function write(): Snapshots {
+	const due = [...unwritten];
+	unwritten.clear();
+	stored = undefined;
+	stored = changeSnapshots(path, (snapshots) => {
+		for (const [key, { actual, mayUpdate }] of due) {
+			if (!mayWrite(snapshots, key, actual, mayUpdate)) continue;
+			snapshots.set(key, actual);
+			written++;
+		}
+	});
+	for (const [key, { actual }] of due) compare(key, stored.get(key), actual);
+	return stored;
 }
 
 function serialize(value: unknown): string {
@@ -86,6 +108,7 @@ function nextKey(name: string | undefined): string {
 }
 
 function finish(complete: boolean): void {
+	if (unwritten.size) write();
 	if (written) notify(`Wrote ${plural(written, 'snapshot')} to ${pathFromStart(path)}.`);
 	const isFiltered = settings.filter || settings.lines?.length || settings.listMethods;
 	if (!complete || isFiltered || !settings.file || !(stored || (!settings.dialect && existsSync(path)))) return;
