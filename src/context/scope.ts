@@ -16,7 +16,7 @@ export interface Scope {
 	/** Undoes what must not count twice if the test is tried again. */
 	beforeRetry: (() => void)[];
 	/** The harness's own record of the same try. */
-	attempt?: object;
+	attempt?: { skipReason: string | undefined };
 }
 
 export function createScope(title: string): Scope {

@@ -1,6 +1,6 @@
 import { readAnnotations } from '../annotations/read.ts';
 import { detectCi } from '../base/ci.ts';
-import { realFile } from '../base/fs/files.ts';
+import { readSource, realFile } from '../base/fs/files.ts';
 import { forEachFile } from '../base/per-file.ts';
 import type { JobSettings } from '../protocol/launch.ts';
 import { currentHost } from '../protocol/messages.ts';
@@ -23,6 +23,15 @@ forEachFile(() => {
 export function isCi(): boolean {
 	settings.ci ??= detectCi(variables);
 	return settings.ci;
+}
+
+/** Returns the text of the test file, which is empty where there is none. */
+export function testSource(): string {
+	try {
+		return readSource(settings.file);
+	} catch {
+		return '';
+	}
 }
 
 /** Tells the user something that is no failure. */

@@ -18,8 +18,17 @@ export interface Loader {
 	 * where the module may be virtual, returns a name that `substitute` takes.
 	 */
 	resolve(specifier: string, parent: string, mayBeVirtual?: boolean): string;
-	/** Makes later imports and requires of `url` yield `exports`, until the returned function is called. */
+	/**
+	 * Makes later imports and requires of `url` yield `exports`, until the returned function is called. At both moments, the
+	 * modules that depend on it are forgotten, so that they load anew.
+	 */
 	substitute(url: string, exports: object): () => void;
+	/** Starts to note who imports what. The modules that have loaded until now are never forgotten. */
+	trackImports(): void;
+	/** If no substitute of `url` has ever been imported, returns a file that had imported the real module before. */
+	findUnreached(url: string, testFile: string): string | undefined;
+	/** Returns the exports of the real module, as `substitute` takes them. */
+	importReal(url: string): Promise<object>;
 	/**
 	 * Lets stack traces, coverage and watch mode know of a file. `name` is what stack traces call the code: the URL of an
 	 * ES module, and else the path.

@@ -132,6 +132,8 @@ export interface Switches {
 	bypass: BypassPaths | undefined;
 	/** From a substituted module's URL, or the name of a virtual one, to the URL of its stand-in. */
 	substitutes: Map<string, string>;
+	/** By URL, how often a module has been forgotten. It is absent until imports are tracked. */
+	revisions?: Map<string, number>;
 	/** The paths of ES modules that `require` has loaded as CommonJS. An `import` must find the same instance. */
 	copies: Set<string>;
 	stubsAssets: boolean;

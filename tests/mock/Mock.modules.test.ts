@@ -98,7 +98,7 @@ test('timers', () =>
 			});`),
 	));
 
-test('a module that was linked to a mock stays so for later importers, however an earlier file linked it', () => {
+test('a module that was linked to a mock is linked anew after the test, however an earlier file linked it', () => {
 	const plain = script("import { top } from './top.js'; Assert.same('real', top);");
 	// The third and later files of a worker share what they have learnt about linking.
 	const files = Object.fromEntries([...'abcdefh'].map((name) => [`${name}.test.js`, plain]));
@@ -111,6 +111,6 @@ test('a module that was linked to a mock stays so for later importers, however a
 				Mock.module('./bottom.js', { bottom: 'fake' });
 				Assert.same('fake', (await import('./middle.js')).middle);
 			});
-			test('restored', async () => Assert.same('fake', (await import('./top.js')).top));`),
+			test('restored', async () => Assert.same('real', (await import('./top.js')).top));`),
 	});
 });

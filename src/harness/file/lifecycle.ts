@@ -7,7 +7,8 @@ import { clearTimeout, exit, nextTurn, setImmediate, setTimeout } from '../../ba
 import { nodeGlobalsKey } from '../../base/node-globals.ts';
 import { forEachFile } from '../../base/per-file.ts';
 import { harness } from '../../context/scope.ts';
-import { notify, settings } from '../../context/settings.ts';
+import { notify, settings, testSource } from '../../context/settings.ts';
+import { currentLoader, ensureLoader } from '../../loader/api.ts';
 import { currentHost, lingerLimit, runnerKey } from '../../protocol/messages.ts';
 import { exitCodes } from '../../protocol/results.ts';
 import { active, fileStrayError } from '../run/activity.ts';
@@ -138,6 +139,9 @@ function afterEntry(): void {
 
 function startTests(): void {
 	tests = 'running';
+	// What one test imports must be loaded anew for another that mocks a module. Under plain `node` that takes our loader.
+	if (!settings.dialect)
+		(currentLoader() ?? (testSource().includes('Mock.module') ? ensureLoader() : undefined))?.trackImports();
 	(settings.dialect ? runDialect() : runQueuedTests()).then(afterTests, (error: unknown) => {
 		script.fail(error);
 		endNow(exitCodes.error);

@@ -2,11 +2,10 @@
 import { inspect } from 'node:util';
 import type { Expression, Span } from 'oxc-parser';
 import { callSites } from '../../base/call-sites.ts';
-import { readSource } from '../../base/fs/files.ts';
 import { load } from '../../base/lazy.ts';
 import { forEachFile } from '../../base/per-file.ts';
 import { onFileEnd } from '../../context/scope.ts';
-import { settings } from '../../context/settings.ts';
+import { settings, testSource } from '../../context/settings.ts';
 import { pathOf, userFrames } from '../../format/failure/stack.ts';
 import { script } from '../run/attempt.ts';
 
@@ -21,7 +20,7 @@ forEachFile(() => {
 
 /** A hook on promises slows them for good, so only a script that may have such a call gets one. */
 export function watchCalls(): void {
-	const source = scriptSource();
+	const source = settings.dialect ? '' : testSource();
 	const hasBareCall = /^\s*(void |;)?(\(\s*async\b|(?!Assert\.|console\.)[\w$.]+\()|\) [\w$]+\(\)/m.test(source);
 	if (!hasBareCall || !/\basync\b|\.then\(/.test(source) || /^\s*(test|describe)[.(]/m.test(source)) return;
 	let count = 0;
@@ -46,17 +45,9 @@ export function refuseStalledCall(): void {
 	);
 }
 
-function scriptSource(): string {
-	try {
-		return settings.dialect ? '' : readSource(settings.file);
-	} catch {
-		return '';
-	}
-}
-
 /** Tells whether the top level made the call as a statement of its own. A loop in the background need not end. */
 function isLeftToRun(site: Error): boolean {
-	const source = scriptSource();
+	const source = testSource();
 	const { parseSync, Visitor } = load<typeof import('oxc-parser')>('oxc-parser');
 	const { program } = parseSync(settings.file, source);
 	const offsets = userFrames(String(site.stack))

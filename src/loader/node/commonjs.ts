@@ -70,6 +70,7 @@ export function hookCommonjs(engine: CommonjsEngine): void {
 			);
 			if (substitute) return substitute;
 		}
+		if (state.revisions && parent?.filename && !isOwnWork()) state.noteRequire(request, parent.filename);
 		return _load.call(this, request, parent, isMain, ...rest);
 	};
 

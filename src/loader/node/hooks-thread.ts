@@ -6,7 +6,7 @@ import type { Switches } from '../types.ts';
 import { Hooks } from './hooks.ts';
 
 export interface ThreadData {
-	/** Switches come in through it, and loaded modules go out. */
+	/** Switches come in through it, and the calls for the listener go out. */
 	port: MessagePort;
 	cache: string | undefined;
 }
@@ -26,7 +26,10 @@ export function initialize({ port, cache }: ThreadData): void {
 		for (let next = receiveMessageOnPort(port); next; next = receiveMessageOnPort(port)) switches = next.message;
 		return switches;
 	};
-	hooks = new Hooks(latest, (url, compiled) => port.postMessage([url, compiled]));
+	hooks = new Hooks(latest, {
+		noteLoaded: (...values) => port.postMessage(['noteLoaded', values]),
+		noteImport: (...values) => port.postMessage(['noteImport', values]),
+	});
 }
 
 export const resolve: ResolveHook = async (given, givenContext, next) => {

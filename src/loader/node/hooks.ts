@@ -5,7 +5,8 @@ import { isTypeScript, readSource } from '../../base/fs/files.ts';
 import { isAsset, stubOf } from '../registry/assets.ts';
 import { bridgeTo, type Offer, offerOf } from '../registry/bridge.ts';
 import { commonjsFacade } from '../registry/facade.ts';
-import { standInSource, virtualStandIn } from '../registry/loader-state.ts';
+import { type LoaderState, realScheme, revised, standInSource, virtualStandIn } from '../registry/loader-state.ts';
+import { declaredFormat, detectFormat } from '../resolve/module-format.ts';
 import { repairImport, resolveImport, usesTypeScriptRules } from '../resolve/resolve.ts';
 import { compile, needsCompiling, withInlineMap } from '../transform/cached.ts';
 import type { Compiled, Switches } from '../types.ts';
@@ -22,27 +23,33 @@ export interface Resolution {
 	recover(error: unknown): string;
 }
 
+export type Listener = Pick<LoaderState, 'noteLoaded' | 'noteImport'>;
+
 export class Hooks {
 	readonly #switches: () => Switches;
-	readonly #noteLoaded: (url: string, compiled?: Compiled) => void;
+	readonly #listener: Listener;
 	readonly #modules = new Map<string, Compiled>();
 	readonly #offers = new Map<string, Offer>();
 	#lastRoot: string | undefined;
 
-	constructor(switches: () => Switches, noteLoaded: (url: string, compiled?: Compiled) => void) {
+	constructor(switches: () => Switches, listener: Listener) {
 		this.#switches = switches;
-		this.#noteLoaded = noteLoaded;
+		this.#listener = listener;
 	}
 
 	resolveVirtual(specifier: string, { parentURL }: ResolveHookContext): ResolveFnOutput | undefined {
-		return generated(virtualStandIn(this.#switches(), specifier, parentURL));
+		const url = virtualStandIn(this.#switches(), specifier, parentURL);
+		if (url && parentURL) this.#listener.noteImport(url, parentURL);
+		return generated(url);
 	}
 
 	beginResolving(given: string, context: ResolveHookContext): Resolution {
 		const isQuestion = given.startsWith(questionScheme);
 		const [specifier, parentURL]: [string, string | undefined] = isQuestion
 			? JSON.parse(decodeURIComponent(given.slice(questionScheme.length)))
-			: [given, context.parentURL];
+			: given.startsWith(realScheme)
+				? [given.slice(realScheme.length), realScheme]
+				: [given, context.parentURL];
 		// TypeScript's rules hold for what this file imports.
 		const importer = this.#switches().leavesTypeScript ? undefined : parentURL;
 		return {
@@ -55,9 +62,11 @@ export class Hooks {
 			},
 			finish: (result) => {
 				if (parentURL === undefined) this.#lastRoot = result.url;
-				const standIn = isQuestion ? undefined : generated(this.#standIn(result.url, specifier, parentURL));
+				if (isQuestion) return result;
+				const url = revised(this.#switches(), result.url);
+				const standIn = generated(this.#standIn(result.url, url, specifier, parentURL));
 				if (standIn) return standIn;
-				return impliesJson(result.url, importer) ? { ...result, importAttributes: { type: 'json' } } : result;
+				return impliesJson(url, importer) ? { ...result, importAttributes: { type: 'json' } } : { ...result, url };
 			},
 		};
 	}
@@ -69,13 +78,13 @@ export class Hooks {
 		if (!url.startsWith('file:')) return undefined;
 		const path = fileURLToPath(url);
 		const { bypass } = this.#switches();
-		const compiled = this.#compile(path);
+		const compiled = this.#compile(path) ?? (/[?&]reloaded=/.test(url) ? asCommonjs(path) : undefined);
 		if (compiled?.format === 'module') {
 			this.#modules.set(url, compiled);
-			this.#noteLoaded(url, compiled);
+			this.#listener.noteLoaded(url, compiled);
 			return { format: 'module', source: withInlineMap(compiled), shortCircuit: true };
 		}
-		this.#noteLoaded(url);
+		this.#listener.noteLoaded(url);
 		if (!compiled) return undefined;
 		return {
 			format: 'module',
@@ -91,14 +100,23 @@ export class Hooks {
 		return compile(path, readSource(path), { bypass, required: copies.has(path) });
 	}
 
-	#standIn(url: string, specifier: string, parentUrl = ''): string | undefined {
+	#standIn(url: string, revisedUrl: string, specifier: string, parentUrl = ''): string | undefined {
 		const offers = (path: string): Offer => {
 			if (!this.#offers.has(path)) this.#offers.set(path, offerOf(path, readSource(path), this.#compile(path)));
 			return this.#offers.get(path) as Offer;
 		};
 		const importer = { url: parentUrl, compiled: this.#modules.get(parentUrl) };
-		return this.#switches().substitutes.get(url) ?? bridgeTo(url, specifier, importer, offers);
+		const { substitutes, revisions } = this.#switches();
+		const substitute = parentUrl === realScheme ? undefined : substitutes.get(url);
+		if (revisions) this.#listener.noteImport(substitute ?? url, parentUrl);
+		return substitute ?? bridgeTo(revisedUrl, specifier, importer, offers);
 	}
+}
+
+/** Node's own way to import CommonJS yields empty exports where it passes on those of a module that was forgotten. */
+function asCommonjs(path: string): Compiled | undefined {
+	const code = readSource(path);
+	return (declaredFormat(path) ?? detectFormat(code)) === 'commonjs' ? { format: 'commonjs', code } : undefined;
 }
 
 function generated(url: string | undefined): ResolveFnOutput | undefined {

@@ -9,11 +9,11 @@ import { isOwnWork } from '../../base/own-work.ts';
 import { currentHost } from '../../protocol/messages.ts';
 import { currentLoader, loaderKey } from '../api.ts';
 import { useCacheDirectory } from '../cache.ts';
-import { type Engine, LoaderState } from '../registry/loader-state.ts';
+import { type Engine, LoaderState, realScheme } from '../registry/loader-state.ts';
 import { nodeMeta, notFound } from '../resolve/resolve.ts';
 import { compile, withInlineMap } from '../transform/cached.ts';
 import { hookCommonjs, internals } from './commonjs.ts';
-import { Hooks, questionScheme } from './hooks.ts';
+import { Hooks, type Listener, questionScheme } from './hooks.ts';
 import type { ThreadData } from './hooks-thread.ts';
 import { mapStacks } from './stack-mapping.ts';
 import { hasSoundSyncHooks } from './sync-hooks.ts';
@@ -23,7 +23,7 @@ export function install(): LoaderState {
 	if (installed) return installed as LoaderState;
 	const cache = currentHost()?.job.cache;
 	useCacheDirectory(cache);
-	const engine: Engine = { resolve };
+	const engine: Engine = { resolve, importReal };
 	const state = new LoaderState(engine);
 	Object.defineProperty(process, loaderKey, { value: state, configurable: true });
 
@@ -46,11 +46,13 @@ function resolve(specifier: string, parentUrl: string): string {
 	return url;
 }
 
+/** `register` is not loaded from V8's cache, and so has an `import()` of its own. */
+function importReal(url: string): Promise<object> {
+	return typeof importModule === 'function' ? importModule(realScheme + url) : import(realScheme + url);
+}
+
 function hookInThisThread(state: LoaderState): void {
-	const hooks = new Hooks(
-		() => state,
-		(url, compiled) => state.noteLoaded(url, compiled),
-	);
+	const hooks = new Hooks(() => state, state);
 	// These hooks see `require` too, which hookCommonjs serves on every version of Node.
 	const isImport = ({ conditions }: { conditions: Iterable<string> }): boolean => [...conditions].includes('import');
 	Module.registerHooks({
@@ -79,7 +81,8 @@ function hookInOwnThread(state: LoaderState, cache: string | undefined): Partial
 		switched: (switches) => port1.postMessage(switches),
 		refresh: () => {
 			for (let next = receiveMessageOnPort(port1); next; next = receiveMessageOnPort(port1)) {
-				state.noteLoaded(next.message[0], next.message[1]);
+				const [method, values]: [keyof Listener, [string, never]] = next.message;
+				state[method](...values);
 			}
 		},
 	};

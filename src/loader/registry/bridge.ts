@@ -47,7 +47,7 @@ export function bridgeTo(
 ): string | undefined {
 	const link = importer.compiled?.links?.imports.find((found) => found.specifier === specifier);
 	if (!link || !url.startsWith('file:')) return undefined;
-	const isTypeScriptModule = isTypeScript(url) && !url.endsWith('.cts');
+	const isTypeScriptModule = isTypeScript(url.replace(/\?.*/, '')) && !/\.cts(\?|$)/.test(url);
 	if (isTypeScriptModule && !link.mayTakeTypes) return undefined;
 	const path = fileURLToPath(url);
 	const bridge = (kind: Bridge['kind'], names: string[], withDefault: boolean): string =>

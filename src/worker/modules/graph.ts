@@ -8,7 +8,7 @@ import { impliesJson } from '../../loader/node/hooks.ts';
 import { isAsset, stubOf } from '../../loader/registry/assets.ts';
 import { bridgeTo } from '../../loader/registry/bridge.ts';
 import { commonjsFacade, exportNames } from '../../loader/registry/facade.ts';
-import { LoaderState, standInSource, virtualStandIn } from '../../loader/registry/loader-state.ts';
+import { LoaderState, realScheme, revised, standInSource, virtualStandIn } from '../../loader/registry/loader-state.ts';
 import { declaredFormat, detectFormat } from '../../loader/resolve/module-format.ts';
 import { notFound } from '../../loader/resolve/resolve.ts';
 import type { Compiled, Request } from '../../loader/types.ts';
@@ -37,6 +37,7 @@ type Unlinked = Pick<Instance, 'target' | 'code' | 'compiled'>;
 export class Graph implements RunningGraph {
 	readonly state: LoaderState = new LoaderState({
 		resolve: (specifier, parentUrl) => resolveTarget(specifier, { url: parentUrl, path: fileURLToPath(parentUrl) }).url,
+		importReal: async (url) => (await this.import(url, { url: realScheme })).namespace,
 	});
 	readonly mainUrl: string;
 	readonly isCovered: boolean;
@@ -67,7 +68,7 @@ export class Graph implements RunningGraph {
 		const { module, isNew } = explainingSyntax(() => {
 			const key = `${parent.url} ${specifier}`;
 			const target = this.#imported.get(key) ?? this.#resolve(specifier, parent);
-			this.#imported.set(key, target);
+			if (target.path) this.#imported.set(key, target);
 			const instance = this.#link(this.#instanceOf(this.#targetOf({ specifier, attributes }, parent, target)));
 			const real = realModuleOf(instance);
 			return { module: real, isNew: (instance.direct ?? real).status === 'linked' };
@@ -80,7 +81,7 @@ export class Graph implements RunningGraph {
 
 	/** Returns what `require()` yields for an ES module. */
 	require(path: string): unknown {
-		const url = pathToFileURL(path).href;
+		const url = revised(this.state, pathToFileURL(path).href);
 		const namespace = this.#evaluateNow(this.#instanceOf({ url, path }));
 		if ('module.exports' in namespace) return namespace['module.exports'];
 		if (!('default' in namespace) || '__esModule' in namespace) return namespace;
@@ -149,8 +150,8 @@ export class Graph implements RunningGraph {
 
 	/** Most imports lead to the same code as they did for the last file. */
 	#dependency(request: Request, parent: Target): Instance {
-		const { bypass, substitutes, copies } = this.state;
-		const edges = bypass || substitutes.size || copies.size ? undefined : untilRechecked<Request, Unlinked>();
+		const { bypass, revisions, copies } = this.state;
+		const edges = bypass || revisions || copies.size ? undefined : untilRechecked<Request, Unlinked>();
 		const known = edges?.get(request);
 		if (!known) {
 			const instance = this.#instanceOf(this.#targetOf(request, parent));
@@ -174,11 +175,14 @@ export class Graph implements RunningGraph {
 	}
 
 	#targetOf({ specifier, attributes }: Request, parent: Target, known?: Target): Target {
-		const target = known ?? this.#resolve(specifier, parent);
+		let target = known ?? this.#resolve(specifier, parent);
+		const substitute = parent.url === realScheme ? undefined : this.state.substitutes.get(target.url);
+		if (this.state.revisions) {
+			this.state.noteImport(substitute ?? target.url, parent.url);
+			target = { ...target, url: revised(this.state, target.url) };
+		}
 		const importer = { url: parent.url, compiled: this.#instances.get(parent.url)?.compiled };
-		const standIn =
-			this.state.substitutes.get(target.url) ??
-			bridgeTo(target.url, specifier, importer, (path) => offerAt(path, this.state.bypass));
+		const standIn = substitute ?? bridgeTo(target.url, specifier, importer, (path) => offerAt(path, this.state.bypass));
 		if (standIn) return { url: standIn };
 		const wanted = target.path?.endsWith('.json') ? 'json' : undefined;
 		const given = wanted && impliesJson(target.url, parent.url) ? wanted : attributes.type;

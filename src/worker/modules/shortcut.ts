@@ -22,8 +22,8 @@ type Edges = Map<string, Known | undefined>;
 
 /** Returns what the running file may still take for granted about the requests of a sealed module. */
 function edgesOf({ filename }: Module): Edges | undefined {
-	const { bypass, substitutes } = running.graph.state;
-	const all = footprint.usedProcess || bypass || substitutes.size ? undefined : untilRechecked<Place, Edges>();
+	const { bypass, revisions } = running.graph.state;
+	const all = footprint.usedProcess || bypass || revisions ? undefined : untilRechecked<Place, Edges>();
 	if (!all) return undefined;
 	const key = placeOf(filename);
 	if (!all.has(key)) all.set(key, new Map());
