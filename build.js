@@ -27,6 +27,7 @@ const plain = {
 	'ts-jest-checker': 'src/dialects/jest/config/compilers/type-checker-thread.ts',
 	environments: 'src/host/environments/open.ts',
 	coverage: 'src/runner/coverage/index.ts',
+	'covered-child': 'src/entries/covered-child.ts',
 	collector: 'src/host/collector.ts',
 };
 

@@ -47,6 +47,12 @@ export interface CoverageCounts {
 	files: { file: string; digest: string; counts: number[] }[];
 	/** A sentence for each file that could not be measured. */
 	faults: string[];
+	/** Default values are among the branches. */
+	withDefaults?: boolean;
+	/** In place of the counts, what a dialect's provider needs in order to count, compressed. */
+	evidence?: string;
+	/** The provider's own reports and thresholds were on. */
+	isReported?: boolean;
 }
 
 export interface Summary {

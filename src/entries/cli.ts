@@ -34,7 +34,7 @@ main(process.argv.slice(2)).then(exit, (error: unknown) => {
 });
 
 async function main(argv: string[]): Promise<number> {
-	const { command, given, dialect } = await readCommandLine(argv);
+	const { command, given, dialect, comparesCoverage } = await readCommandLine(argv);
 	if (command === 'help') return print(helpText());
 	if (command === 'version') return print(`${version()}\n`);
 	const isWatcher = process.env[watcherVariable] !== undefined;
@@ -44,7 +44,8 @@ async function main(argv: string[]): Promise<number> {
 	const options = await resolveOptions(given, dialect);
 	if (command === 'merge')
 		return merge([given.paths ?? []].flat(), options, Boolean(given.coverage) || given.coverageMin !== undefined);
-	if (command === 'compare') return (await import('../runner/cli/compare.ts')).compare(options, interruptOnSignals());
+	if (command === 'compare')
+		return (await import('../runner/cli/compare.ts')).compare(options, interruptOnSignals(), comparesCoverage);
 	if (command === 'info') return print(describeSetting(options));
 	if (options.list) return print(await listJobs(await finishOptions(options)));
 	if (options.watch && !isWatcher) return supervise();

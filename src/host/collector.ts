@@ -1,50 +1,56 @@
-// Takes V8's coverage in a test's process. A worker loads this once, and keeps it from job to job.
+// Takes the counts of coverage in a test's process. A worker loads this once, and keeps it from job to job.
 
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import type { Profiler, Session } from 'node:inspector';
-import { join, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { findSourceMap } from 'node:module';
+import { isAbsolute, join, sep } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { FileCoverageData } from 'istanbul-lib-coverage';
 import { askInspector } from '../base/ask-inspector.ts';
 import { digest } from '../base/digest.ts';
 import { writeAtomically } from '../base/fs/cache-directory.ts';
 import { isTypeScript } from '../base/fs/files.ts';
 import { isOurs } from '../base/fs/paths.ts';
-import { load } from '../base/lazy.ts';
+import { bundlePath, load } from '../base/lazy.ts';
 import type { LoaderState } from '../loader/registry/loader-state.ts';
 import { withInlineMap } from '../loader/transform/cached.ts';
 import type { Compiled } from '../loader/types.ts';
 import {
-	type Initializer,
+	type CompiledText,
+	type CounterSettings,
+	type CoverageSettings,
+	countersOf,
+	isUnder,
 	type JobRecord,
-	type Range,
+	lengthOf,
+	placeholderText,
 	recordsExtension,
-	rootsFile,
 	type ScriptRun,
 } from '../protocol/coverage.ts';
+import type { JobSettings } from '../protocol/launch.ts';
 import { restartIn } from './restart.ts';
 
 type Script = Profiler.ScriptCoverage;
 type Loaded = LoaderState['loaded'];
 
 // A job may end with its fakes still in place.
-const { parse, stringify } = JSON;
+const { stringify } = JSON;
 
 // An import would bring the module under the audit at once, which would then end the session after each file.
 const inspector = load<typeof import('node:inspector')>('node:inspector');
-const initializers = new Map<string, Initializer>([
-	['<static_initializer>', 'static'],
-	['<instance_members_initializer>', 'instance'],
-]);
 const recordsName = `${process.pid}-${process.hrtime.bigint()}${recordsExtension}`;
-let recorder: Recorder | undefined;
+const recorders = new Map<string, Recorder>();
 let session: Session | undefined;
 let disturbed = false;
 
 /** Counts the code that is compiled from now on. The result leaves the counts so far in the directory. */
-export function startCoverage(directory: string, test: string, state: LoaderState): () => void {
+export function startCoverage({ coverage, counters, file }: JobSettings, state: LoaderState): () => void {
+	const settings: CoverageSettings = coverage ?? (counters as CounterSettings);
+	const recorder = recorders.get(settings.directory) ?? new Recorder(settings);
+	recorders.set(settings.directory, recorder);
+	if (counters) return () => recorder.recordCounters(file, counters.variable);
 	if (disturbed) restartIn('worker', "the file before it used V8's profiler");
-	const current = recorder?.directory === directory ? recorder : new Recorder(directory);
-	recorder = current;
+	if (settings.roots) followChildren(join(settings.directory, digest(file)));
 	// Starting and stopping each walk the whole heap, so counting goes on for as long as the process lives.
 	const counting = session ?? connect();
 	session = counting;
@@ -55,8 +61,27 @@ export function startCoverage(directory: string, test: string, state: LoaderStat
 		const own = result.filter(({ url }) => url.endsWith('/collector.cjs')).flatMap(({ functions }) => functions);
 		disturbed = !own.some(({ functionName, isBlockCoverage }) => functionName === witness.name && isBlockCoverage);
 		if (disturbed) throw new Error("the test used V8's profiler, which stops or resets the counting.");
-		current.record(test, result, state.loaded, state.leavesTypeScript ? counting : undefined);
+		recorder.recordScripts(file, result, state.loaded);
 	};
+}
+
+/** Node hands the first variable to every child and thread, even to one with an environment of its own. */
+function followChildren(directory: string): void {
+	process.env.NODE_V8_COVERAGE ||= directory;
+	process.env.NODE_OPTIONS =
+		`${process.env.NODE_OPTIONS ?? ''} --require ${stringify(bundlePath('covered-child'))}`.trim();
+}
+
+/** c8 takes source maps from the files that Node leaves, and Node knows none for the modules that a dialect runs. */
+export function leaveMaps(directory: string, { loaded }: LoaderState): void {
+	const maps = [...loaded].flatMap(([path, compiled]) => {
+		if (!compiled?.map || !isAbsolute(path)) return [];
+		const lineLengths = compiled.code.split('\n').map(({ length }) => length);
+		return [[pathToFileURL(path).href, { lineLengths, data: JSON.parse(compiled.map), url: null }]];
+	});
+	mkdirSync(directory, { recursive: true });
+	const name = `coverage-${process.pid}-${'0'.repeat(13)}-0.json`;
+	writeFileSync(join(directory, name), stringify({ result: [], 'source-map-cache': Object.fromEntries(maps) }));
 }
 
 /** Its count shows that nothing has stopped or reset the counting since it was called. */
@@ -70,22 +95,36 @@ function connect(): Session {
 	return opened;
 }
 
+/** A loader of the project's own, such as tsx, may have told Node of its map. */
+function knownToNode(url: string, { functions }: Script): CompiledText | undefined {
+	const { payload, lineLengths = [] }: { payload?: object; lineLengths?: number[] } = findSourceMap(url) ?? {};
+	const text = payload && placeholderText(lineLengths, payload);
+	return isTypeScript(url) && text?.code.length === lengthOf(functions) ? text : undefined;
+}
+
 class Recorder {
-	readonly directory: string;
-	readonly #roots: string[];
+	readonly #settings: CoverageSettings;
 	readonly #positions = new Map<string, number>();
-	readonly #stored = new WeakMap<Compiled, string>();
+	readonly #names = new WeakMap<CompiledText, string>();
+	readonly #stored = new Set<string>();
 	/** By URL, the path of each file that is to be recorded. */
 	readonly #paths = new Map<string, string | undefined>();
 
-	constructor(directory: string) {
-		this.directory = directory;
-		this.#roots = parse(readFileSync(join(directory, rootsFile), 'utf8'));
+	constructor(settings: CoverageSettings) {
+		this.#settings = settings;
 	}
 
-	/** `asked` is given where another compiler than ours may have made the code. */
-	record(test: string, scripts: Script[], loaded: Loaded, asked: Session | undefined): void {
-		if (asked) askInspector(asked, 'Debugger.enable');
+	recordCounters(test: string, variable: string): void {
+		const files: (FileCoverageData & { hash?: string })[] = Object.values(Reflect.get(globalThis, variable) ?? {});
+		Reflect.deleteProperty(globalThis, variable);
+		const runs = files.map((data): ScriptRun => {
+			const name = digest(data.hash ?? stringify([data.path, data.statementMap]));
+			return { path: data.path, text: this.#store(name, () => data), counts: countersOf(data) };
+		});
+		this.#record(test, runs);
+	}
+
+	recordScripts(test: string, scripts: Script[], loaded: Loaded): void {
 		const instances = new Map<string, Script[]>();
 		for (const script of scripts) {
 			const { url, functions } = script;
@@ -95,18 +134,23 @@ class Recorder {
 			if (functions[0]?.functionName !== '' || functions[0].ranges[0]?.startOffset !== 0) continue;
 			instances.set(url, [...(instances.get(url) ?? []), script]);
 		}
-		const record: JobRecord = { test, added: [], runs: [] };
-		for (const [url, group] of instances) {
+		const runs = [...instances].flatMap(([url, group]) => {
 			const path = this.#paths.get(url);
-			if (path === undefined || path === test) continue;
-			for (const run of this.#runsOf(url, path, group, loaded, asked)) {
-				const key = stringify(run);
-				if (!this.#positions.has(key)) record.added.push(run);
-				record.runs.push(this.#positions.get(key) ?? this.#positions.set(key, this.#positions.size).size - 1);
-			}
-		}
-		if (asked) askInspector(asked, 'Debugger.disable');
-		writeFileSync(join(this.directory, recordsName), `${stringify(record)}\n`, { flag: 'a' });
+			if (path === undefined || (path === test && !loaded.get(path)?.isMeasured)) return [];
+			return this.#runsOf(url, path, group, loaded);
+		});
+		this.#record(test, runs);
+	}
+
+	#record(test: string, runs: ScriptRun[]): void {
+		const added: string[] = [];
+		const positions: JobRecord['runs'] = runs.map((run) => {
+			const key = stringify(run);
+			if (!this.#positions.has(key)) added.push(key);
+			return this.#positions.get(key) ?? this.#positions.set(key, this.#positions.size).size - 1;
+		});
+		const line = `{"test":${stringify(test)},"added":[${added}],"runs":[${positions}]}\n`;
+		writeFileSync(join(this.#settings.directory, recordsName), line, { flag: 'a' });
 	}
 
 	#wantedPath(url: string): string | undefined {
@@ -117,17 +161,20 @@ class Recorder {
 			// A script may give itself any name.
 			return undefined;
 		}
-		const holds = (root: string): boolean =>
-			path === root || (path.startsWith(join(root, sep)) && !path.slice(root.length).includes(`node_modules${sep}`));
-		return this.#roots.some(holds) && !isOurs(path) ? path : undefined;
+		const { roots } = this.#settings;
+		return (roots ? isUnder(roots, path) : !path.includes(`${sep}node_modules${sep}`) && !isOurs(path))
+			? path
+			: undefined;
 	}
 
 	/** The inspector names CommonJS by URL too, so only its length tells which text a script is. */
-	#runsOf(url: string, path: string, scripts: Script[], loaded: Loaded, asked?: Session): ScriptRun[] {
-		const textOf = (script: Script): Compiled | undefined =>
+	#runsOf(url: string, path: string, scripts: Script[], loaded: Loaded): ScriptRun[] {
+		const textOf = ({ functions }: Script): Compiled | undefined =>
 			[loaded.get(url), loaded.get(path)].find(
 				(text) =>
-					text?.map && (lengthOf(script) === text.code.length || lengthOf(script) === withInlineMap(text).length),
+					(this.#settings.roots ? text?.map : text?.isMeasured) &&
+					text &&
+					(lengthOf(functions) === text.code.length || lengthOf(functions) === withInlineMap(text).length),
 			);
 		// Imported TypeScript that runs as CommonJS has an ES module of ours before it, under the same URL.
 		const facade =
@@ -137,45 +184,23 @@ class Recorder {
 		return scripts
 			.filter((script) => script !== facade)
 			.map((script) => {
-				const text = textOf(script) ?? (asked && textFrom(asked, script, path));
-				return { path, length: lengthOf(script), compiled: text && this.#store(text), ranges: rangesOf(script) };
+				const compiled = textOf(script) ?? (this.#settings.roots && knownToNode(url, script));
+				return { path, text: compiled && this.#storeCode(compiled), counts: script.functions };
 			});
 	}
 
+	#storeCode(compiled: CompiledText): string {
+		const { code, map } = compiled;
+		const name = this.#names.get(compiled) ?? `${digest(code)}-${digest(map ?? '')}`;
+		this.#names.set(compiled, name);
+		return this.#store(name, () => ({ code, map }));
+	}
+
 	/** Named by its content, a text is written once however many processes run it. */
-	#store(compiled: Compiled): string {
-		let name = this.#stored.get(compiled);
-		if (name === undefined) {
-			const { code, map = '' } = compiled;
-			name = `${digest(code)}-${digest(map)}`;
-			const path = join(this.directory, name);
-			if (!existsSync(path)) writeAtomically(path, stringify({ code, map }));
-			this.#stored.set(compiled, name);
-		}
+	#store(name: string, content: () => object): string {
+		const path = join(this.#settings.directory, name);
+		if (!this.#stored.has(name) && !existsSync(path)) writeAtomically(path, stringify(content()));
+		this.#stored.add(name);
 		return name;
 	}
-}
-
-/** Returns the code that ran, if a compiler has made it and has left a map in it. */
-function textFrom(asked: Session, { scriptId }: Script, path: string): Compiled | undefined {
-	const code = askInspector<{ scriptSource: string }>(asked, 'Debugger.getScriptSource', { scriptId }).scriptSource;
-	const [, encoded] = /.*\/\/# sourceMappingURL=data:[^,]*base64,([\w+/=]*)/s.exec(code) ?? [];
-	const source = readFileSync(path, 'utf8');
-	if (!encoded || source.includes(encoded)) return undefined;
-	const map = stringify({ ...parse(Buffer.from(encoded, 'base64').toString()), sourcesContent: [source] });
-	return { format: 'commonjs', code, map };
-}
-
-function lengthOf({ functions }: Script): number {
-	return functions[0]?.ranges[0]?.endOffset ?? 0;
-}
-
-function rangesOf({ functions }: Script): Range[] {
-	return functions.flatMap(({ functionName, ranges }) => {
-		const owner = initializers.get(functionName);
-		return ranges.map(
-			({ startOffset: start, endOffset: end, count }): Range =>
-				owner ? [start, end, count, owner] : [start, end, count],
-		);
-	});
 }

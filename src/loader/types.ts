@@ -22,6 +22,8 @@ export interface TransformSettings {
 	/** Adds the function form, which spares a worker a second entry in the cache. */
 	withForm?: boolean;
 	imitate?: Imitation;
+	/** The project's own compiler has made JavaScript of it. */
+	isCompiled?: boolean;
 }
 
 /** What another runner's compiler would make of a file. */
@@ -48,7 +50,7 @@ export interface CommonjsStyle {
 	hoist?: boolean;
 }
 
-export type StepName = 'typescript' | 'vite-form' | 'lift' | 'function-form';
+export type StepName = 'marks' | 'typescript' | 'vite-form' | 'lift' | 'function-form';
 
 /** All that shapes a file's code besides its text, and so the key in the cache. */
 export interface CompileRequest {
@@ -87,6 +89,8 @@ export interface Compiled {
 	isCopy?: boolean;
 	/** It has been converted, and its own code has no way to `module` or `require`. */
 	isSealed?: boolean;
+	/** It is the code that a dialect's provider of coverage would count. */
+	isMeasured?: boolean;
 	/** Given for TypeScript that is an ES module. */
 	links?: Links;
 	/** The function form of an ES module, where that was asked for; `null` if it can have none. */

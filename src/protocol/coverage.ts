@@ -1,7 +1,23 @@
 // What the runner and the tests' processes leave for each other in a round's coverage directory.
+import type { Profiler } from 'node:inspector';
+import { join, sep } from 'node:path';
+import { isOurs } from '../base/fs/paths.ts';
 
-/** Holds the directories and files, as a JSON array, outside which nothing is recorded. */
-export const rootsFile = 'roots';
+export interface CoverageSettings {
+	directory: string;
+	/** Outside these, nothing is recorded. Without them, the counts are for a dialect's provider. */
+	roots?: string[];
+}
+
+/** The counters that a provider's instrumenter has put into the code. */
+export interface CounterSettings {
+	directory: string;
+	/** The global that holds them. */
+	variable: string;
+}
+
+/** Holds `roots` as JSON, for the loader in each thread and child of a test. */
+export const rootsVariable = 'TESTER_COVERAGE_ROOTS';
 
 /** Each process appends to one file with this ending, a `JobRecord` a line. */
 export const recordsExtension = '.jsonl';
@@ -15,23 +31,41 @@ export interface JobRecord {
 	runs: number[];
 }
 
-/** V8's counts for one instance of one module. */
+/** The counts of one instance of one module. */
 export interface ScriptRun {
 	path: string;
-	/** The length of the code that ran. */
-	length: number;
-	/** The name of the file that holds a `CompiledText`, unless the source ran as it is. */
-	compiled?: string;
-	/** A later range overrides an earlier one. */
-	ranges: Range[];
+	/** The name of the file that holds a `CompiledText` or Istanbul's data, unless the source ran as it is. */
+	text?: string;
+	counts: Functions | Counters;
 }
 
-export type Range = [start: number, end: number, count: number, owner?: Initializer];
+/** The first is the whole script. */
+export type Functions = Profiler.FunctionCoverage[];
 
-/** V8 counts a class's field values and static blocks under two hidden functions. */
-export type Initializer = 'static' | 'instance';
+/** The values of Istanbul's `s`, `f` and `b`. */
+export type Counters = number[];
 
 export interface CompiledText {
 	code: string;
-	map: string;
+	map?: string;
+}
+
+/** Of code that another tool has made, Node keeps only the lengths of the lines, and that is enough. */
+export function placeholderText(lineLengths: number[], map: object): CompiledText {
+	return { code: lineLengths.map((length) => '_'.repeat(length)).join('\n'), map: JSON.stringify(map) };
+}
+
+export function lengthOf(functions: Functions): number {
+	return functions[0]?.ranges[0]?.endOffset ?? 0;
+}
+
+export function countersOf({ s, f, b }: Record<'s' | 'f' | 'b', object>): Counters {
+	return [s, f, b].flatMap((table) => Object.values(table).flat());
+}
+
+/** Tells whether the path is one of the roots or lies in one, and belongs to no package there. */
+export function isUnder(roots: string[], path: string): boolean {
+	const holds = (root: string): boolean =>
+		path === root || (path.startsWith(join(root, sep)) && !path.slice(root.length).includes(`node_modules${sep}`));
+	return roots.some(holds) && !isOurs(path);
 }

@@ -3,6 +3,7 @@
 import type { JestSettings } from '../dialects/jest/settings.ts';
 import type { MochaSettings } from '../dialects/mocha/settings.ts';
 import type { VitestSettings } from '../dialects/vitest/settings.ts';
+import type { CounterSettings, CoverageSettings } from './coverage.ts';
 
 export type DialectSettings = (VitestSettings | JestSettings | MochaSettings) & {
 	/** Node's `--conditions`, for what packages import. Only jobs that have the same ones share a worker. */
@@ -57,7 +58,8 @@ export interface JobSettings {
 	/** Modules to import before the file. */
 	imports?: string[];
 	/** Where to leave V8's coverage. */
-	coverage?: string;
+	coverage?: CoverageSettings;
+	counters?: CounterSettings;
 	/** Report the files that the test loaded. */
 	dependencies?: boolean;
 	locations?: boolean;

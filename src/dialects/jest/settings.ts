@@ -81,7 +81,6 @@ export interface JestConfig {
 	transform: [pattern: string, path: string, options: unknown][];
 	transformIgnorePatterns: string[];
 	unmockedModulePathPatterns?: string[];
-	coveragePathIgnorePatterns: string[];
 }
 
 /** What we use of Jest's `GlobalConfig`, which holds for all projects. */
@@ -113,9 +112,8 @@ export interface JestRunConfig {
 	seed: number;
 	collectCoverage: boolean;
 	collectCoverageFrom: string[];
-	coverageDirectory: string;
+	coverageProvider: string;
 	coverageReporters: (string | [name: string, options: object])[];
-	coverageThreshold?: Record<string, Record<string, unknown>>;
 }
 
 /** What a file of the jest dialect needs of its project's config. */
@@ -129,6 +127,8 @@ export interface JestSettings {
 	transforms: JestTransform[];
 	/** The project runs Jest with `--experimental-vm-modules`, so ES modules stay what they are. */
 	esm: boolean;
+	/** The directory of @jest/transform, while Jest's provider measures coverage. */
+	instrumenter?: string;
 	/** When the config was read. */
 	started: number;
 	/** Jest would run the file in its main process, where what a test leaves behind sets the exit code. */

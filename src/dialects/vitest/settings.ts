@@ -16,6 +16,8 @@ export interface VitestSettings {
 	stubsAssets?: boolean;
 	/** The address of the runner's server, if the file may have questions. */
 	server?: string;
+	/** Is given while the config's provider measures coverage. */
+	coverage?: PluginSettings;
 	/** The functions of the config that the runner is to call. */
 	hooks?: ('onConsoleLog' | 'onUnhandledError')[];
 }

@@ -7,7 +7,7 @@ import { isOwnWork } from '../../base/own-work.ts';
 import { isAsset, stubOf } from '../registry/assets.ts';
 import type { LoaderState } from '../registry/loader-state.ts';
 import { repairPath, resolveTypeScript } from '../resolve/resolve.ts';
-import { type compile, needsCompiling } from '../transform/cached.ts';
+import { type compile, needsCompiling, rewrites } from '../transform/cached.ts';
 import type { Compiled } from '../types.ts';
 
 export interface CommonjsModule extends Module {
@@ -81,10 +81,10 @@ export function hookCommonjs(engine: CommonjsEngine): void {
 			return engine.run(this, stubOf(filename, content), filename, 'commonjs');
 		const imported = isTypeScript(filename) ? state.importedModule(filename) : undefined;
 		if (imported && sharesInstance(engine, this, filename, imported)) return undefined;
-		const compiled =
-			(state.bypass || !state.leavesTypeScript) && needsCompiling(filename, state.bypass)
-				? engine.compile(filename, content, { required: true, bypass: state.bypass })
-				: undefined;
+		const { bypass, leavesTypeScript: isCompiled } = state;
+		const compiled = (isCompiled ? rewrites : needsCompiling)(filename, bypass)
+			? engine.compile(filename, content, { required: true, bypass, isCompiled: isCompiled && !bypass })
+			: undefined;
 		state.noteLoaded(filename, compiled);
 		return engine.run(this, compiled?.code ?? content, filename, compiled?.format ?? format, compiled);
 	};

@@ -6,6 +6,7 @@ import { bundlePath, load } from '../../base/lazy.ts';
 import { asOwnWork } from '../../base/own-work.ts';
 import { cached } from '../cache.ts';
 import { isBypassed } from '../lift-paths.ts';
+import { isMarked } from '../marked-paths.ts';
 import { declaredFormat } from '../resolve/module-format.ts';
 import { projectOf } from '../resolve/tsconfig.ts';
 import type { BypassPaths, Compiled, CompileRequest, StepName, TransformSettings } from '../types.ts';
@@ -13,14 +14,15 @@ import type { BypassPaths, Compiled, CompileRequest, StepName, TransformSettings
 const { stringify } = JSON;
 
 export function needsCompiling(path: string, bypass: BypassPaths | undefined): boolean {
-	return isTypeScript(path) || lifts(path, bypass);
+	return isTypeScript(path) || rewrites(path, bypass);
 }
 
 export function compile(path: string, source: string, settings: TransformSettings): Compiled {
 	const { imitate } = settings;
 	const forJest = imitate !== undefined && imitate.compiler !== 'vite';
-	const isTyped = forJest || (isTypeScript(path) && imitate?.mapSoFar === undefined);
+	const isTyped = forJest || (isTypeScript(path) && imitate?.mapSoFar === undefined && !settings.isCompiled);
 	const wanted: Record<StepName, boolean | undefined> = {
+		marks: isMarked(path),
 		typescript: isTyped,
 		lift: lifts(path, settings.bypass),
 		'vite-form': imitate?.compiler === 'vite',
@@ -64,6 +66,11 @@ export function withInlineMap({ code, map }: Compiled): string {
 		: code;
 }
 
-export function lifts(path: string, bypass: BypassPaths | undefined): boolean {
+/** Tells whether even JavaScript at this path is changed. */
+export function rewrites(path: string, bypass: BypassPaths | undefined): boolean {
+	return lifts(path, bypass) || isMarked(path);
+}
+
+function lifts(path: string, bypass: BypassPaths | undefined): boolean {
 	return bypass !== undefined && !path.endsWith('.json') && isBypassed(path, bypass);
 }

@@ -5,6 +5,7 @@ import type { Compiled, CompileRequest, Format, Step, StepMap, StepName } from '
 import { toFunctionForm } from './function-form.ts';
 import { liftLocks } from './lift/lift.ts';
 import { linksOf } from './links.ts';
+import { addMarks } from './marks.ts';
 import { tool } from './tools.ts';
 import { compileTypeScript } from './typescript.ts';
 import { toViteForm } from './vite-form.ts';
@@ -18,6 +19,7 @@ interface Draft extends Partial<Compiled> {
 }
 
 const steps: Record<StepName, (draft: Draft, request: CompileRequest) => void> = {
+	marks: (draft, { path }) => apply(draft, addMarks(draft.code, path)),
 	typescript(draft, request) {
 		const { steps: made, ...facts } = compileTypeScript(draft.code, request);
 		Object.assign(draft, facts);

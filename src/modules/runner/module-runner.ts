@@ -47,6 +47,7 @@ export class ModuleRunner {
 export async function evaluate({ namespace }: Instance, module: LinkedModule): Promise<undefined> {
 	let meta: object | undefined;
 	const context = {
+		namespace,
 		import: module.import,
 		importDynamically: async (specifier: unknown) => module.importDynamically(String(specifier)),
 		export: (name: string, get: () => unknown): void => defineExport(namespace, name, get),

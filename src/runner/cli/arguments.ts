@@ -45,6 +45,8 @@ const bareCoverage =
 	'--coverage needs a file for its report, as in --coverage coverage.html. For the summary alone, write --coverage-min 0.';
 
 export interface CommandLine {
+	/** Mocha has no such flag, but the test script may have c8 or nyc. */
+	comparesCoverage?: boolean;
 	command: Command;
 	given: RunOptions;
 	/** What the flags of the project's dialect say, for its reader. */
@@ -85,11 +87,14 @@ export function parseArguments(argv: readonly string[], dialect?: DialectArgumen
 	const words = [...argv];
 	const forPlainTests: DialectLine['forPlainTests'] = [];
 	let command: Command = 'run';
+	let comparesCoverage: true | undefined;
 	for (let word = words.shift(); word !== undefined; word = words.shift()) {
 		if (word === '--') paths.push(...words.splice(0));
 		else if ((word === 'merge' || word === 'compare') && command === 'run' && !paths.length) command = word;
 		else if (!/^-./.test(word)) {
 			if (paths.length || existsSync(word) || !dialect?.takeCommand(word)) paths.push(word);
+		} else if (command === 'compare' && word === '--coverage' && dialect?.runner === 'mocha') {
+			comparesCoverage = true;
 		} else {
 			const rest = [...words];
 			const meant = dialect?.takeIfMeant(word, words);
@@ -117,7 +122,7 @@ export function parseArguments(argv: readonly string[], dialect?: DialectArgumen
 	if (paths.length) given.paths = paths;
 	if (!dialect) return { command, given: given as RunOptions };
 	const line = { runner: dialect.runner, words: dialect.words, carried: dialect.carried, forPlainTests };
-	return { command, given: { ...dialect.options, ...(given as RunOptions) }, dialect: line };
+	return { command, given: { ...dialect.options, ...(given as RunOptions) }, dialect: line, comparesCoverage };
 }
 
 function turnOff(key: Key, word: string): false {

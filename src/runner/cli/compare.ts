@@ -1,5 +1,6 @@
 // `tester compare`: the project's own runner and then ours, with the same words.
 import { resolve } from 'node:path';
+import type { CoverageMapData } from 'istanbul-lib-coverage';
 import { count, handoverLine } from '../../../reporters/prose.ts';
 import { hasFailed } from '../../../reporters/results.ts';
 import type { JobResult, RunInfo } from '../../../reporters/types.ts';
@@ -7,6 +8,8 @@ import { realPath, stat } from '../../base/fs/files.ts';
 import { isInside } from '../../base/fs/paths.ts';
 import { type DialectName, titleOf } from '../../dialects/shared/config/detect.ts';
 import { inertLine, inertText } from '../../format/text/inert.ts';
+import { compareCoverage } from '../coverage/compare.ts';
+import { startWrappers } from '../coverage/wrappers.ts';
 import type { ProjectDirectory } from '../options/project.ts';
 import { isWanted } from '../options/projects.ts';
 import type { Options } from '../options/resolve.ts';
@@ -18,7 +21,7 @@ import { UsageError } from '../shared/usage-error.ts';
 /** Vitest and Jest have no test for a hook that fails after the tests. It shows in the verdict of the file. */
 const outsideTests = /^$|(^| > )(before|after|around)All$/;
 
-export async function compare(draft: Options, stop: AbortSignal): Promise<number> {
+export async function compare(draft: Options, stop: AbortSignal, wantsCoverage = false): Promise<number> {
 	const narrowing = (['shard', 'changed', 'failed', 'watch', 'list'] as const).find((key) => draft.given[key]);
 	if (narrowing)
 		throw new UsageError(`tester compare takes no --${narrowing}, since each runner chooses its own files.`);
@@ -32,24 +35,36 @@ export async function compare(draft: Options, stop: AbortSignal): Promise<number
 	const runners = [...new Set(calls.map(({ source }) => source.runner))];
 	const title = runners.map(titleOf).join(' and ');
 
+	const { coverage, coverageMin } = draft.given;
+	const isAsked = calls.some(({ line }) =>
+		line.words.some((word) => /^--(coverage|collect-?coverage)(\.enabled)?(=true)?$/i.test(word)),
+	);
+	const measures = wantsCoverage || isAsked || Boolean(coverage?.length) || coverageMin !== undefined;
+	const endWrappers = await startWrappers(
+		calls.map(({ source }) => source),
+		draft,
+		measures,
+	);
 	const runs: OwnRun[] = [];
 	const fromAnywhere = (word: string): string => (draft.outside && stat(word) ? resolve(word) : word);
 	const names = draft.paths.length ? draft.paths.map(fromAnywhere) : undefined;
 	const projects = draft.project.length && !draft.outside ? draft.project : undefined;
+	const order = { names, projects, judges: true, updateSnapshots: draft.updateSnapshots, stop };
 	process.stderr.write(`Running ${title}.\n`);
 	for (const call of calls) {
 		if (!stop.aborted)
-			runs.push(await runOwn(call, draft, { names, projects, updateSnapshots: draft.updateSnapshots, stop }));
+			runs.push(await runOwn(call, draft, { ...order, givesCoverage: measures && call.source.runner !== 'mocha' }));
 	}
+	const wrapped = await endWrappers();
 	if (stop.aborted) return 130;
 	const theirs = {
 		results: runs.flatMap(({ results }) => results),
-		exitCode: runs.find(({ exitCode }) => exitCode)?.exitCode ?? 0,
+		exitCode: runs.find(({ exitCode }) => exitCode)?.exitCode ?? Math.min(wrapped.errors.length, 1),
 		duration: runs.reduce((sum, { duration }) => sum + duration, 0),
 	};
 
 	process.stderr.write('Running tester.\n');
-	const ours = await runOurs(draft, runners, stop);
+	const ours = await runOurs(draft, runners, stop, measures);
 	if (stop.aborted) return 130;
 	// Vitest and Jest count the tests that a pattern leaves out as skipped.
 	const isFiltered = draft.filter !== undefined || calls.some(({ line }) => line.flags.testNamePattern);
@@ -58,15 +73,17 @@ export async function compare(draft: Options, stop: AbortSignal): Promise<number
 		verdictsOf(theirs.results, isFiltered),
 		verdictsOf(ours.results, isFiltered),
 	);
+	const theirMap: CoverageMapData = Object.assign(wrapped.map, ...runs.map((run) => run.coverage));
+	const figures = measures ? compareCoverage(title, theirMap, ours.coverage ?? {}) : undefined;
 	const exitsAgree = !theirs.exitCode === !ours.exitCode;
 	const tests = (results: JobResult[]): number =>
 		results.flatMap((each) => each.tests.filter(({ title }) => title)).length;
 	const row = (name: string, { results, exitCode, duration }: typeof theirs): string =>
 		`${`${name}:`.padEnd(Math.max(title.length, 6) + 2)}${count(tests(results), 'test')}, exit code ${exitCode}, ${(duration / 1000).toFixed(1)} seconds`;
 	const theirFaults = runs.filter(({ exitCode, results }) => exitCode && !results.some(hasFailed));
-	const agrees = exitsAgree && !differences.length && tests(theirs.results) > 0;
+	const agrees = exitsAgree && !differences.length && !figures?.differences.length && tests(theirs.results) > 0;
 	const lines = [
-		...differences.map(inertLine),
+		...[...differences, ...(figures?.differences ?? [])].map(inertLine),
 		...theirFaults.map(
 			({ output }) => `${title} failed outside the tests:\n${inertText(output.trim().slice(-3000))}\n`,
 		),
@@ -74,13 +91,16 @@ export async function compare(draft: Options, stop: AbortSignal): Promise<number
 		...ours.handovers,
 		row(title, theirs),
 		row('tester', ours),
+		...(figures?.totals ?? []),
 		agrees
 			? 'They agree.'
 			: differences.length
 				? `They differ in ${count(differences.length, 'verdict')}.`
-				: exitsAgree
-					? 'No test ran.'
-					: 'Their exit codes differ.',
+				: figures?.differences.length
+					? 'Their coverage differs.'
+					: exitsAgree
+						? 'No test ran.'
+						: 'Their exit codes differ.',
 	];
 	process.stdout.write(`${lines.join('\n')}\n`);
 	return agrees ? 0 : 1;
@@ -93,13 +113,18 @@ function isCompared({ plain, choice, script }: ProjectDirectory, { paths, projec
 	return Boolean(choice?.configFile || script.length) && isNamed && isWanted(plain.name, project);
 }
 
-interface Ours extends Pick<OwnRun, 'results' | 'exitCode' | 'duration'> {
+interface Ours extends Pick<OwnRun, 'results' | 'exitCode' | 'duration' | 'coverage'> {
 	errors: string[];
 	handovers: string[];
 }
 
 /** Plain tests and those of other dialects are left out, since the runner knows nothing of them. */
-async function runOurs(draft: Options, runners: readonly DialectName[], stop: AbortSignal): Promise<Ours> {
+async function runOurs(
+	draft: Options,
+	runners: readonly DialectName[],
+	stop: AbortSignal,
+	measures: boolean,
+): Promise<Ours> {
 	const handovers: string[] = [];
 	const begin = ({ handovers: all = [] }: RunInfo): void => void handovers.push(...all.map(handoverLine));
 	const output = [...(draft.given.output ?? ['none']), { begin }];
@@ -109,7 +134,9 @@ async function runOurs(draft: Options, runners: readonly DialectName[], stop: Ab
 		const files = (await findTests(session.options)).filter(({ project, facts }) =>
 			project.dialect ? runners.includes(project.dialect.runner) : !facts.isPlain,
 		);
-		return { ...(await session.run({ stop, selection: { files } })), handovers };
+		const coverage: CoverageMapData = {};
+		const onCovered = measures ? (map: CoverageMapData): unknown => Object.assign(coverage, map) : undefined;
+		return { ...(await session.run({ stop, selection: { files }, onCovered })), handovers, coverage };
 	} catch (error) {
 		if (!(error instanceof UsageError)) throw error;
 		return { results: [], exitCode: 2, duration: 0, errors: [error.message], handovers };

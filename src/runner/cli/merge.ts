@@ -8,6 +8,7 @@ import type { Options } from '../options/resolve.ts';
 import { loadReporters } from '../report/fan-out.ts';
 import { parseOutput } from '../report/formats.ts';
 import { summarize } from '../report/summary.ts';
+import { finishOptions } from '../select/selection.ts';
 import { UsageError } from '../shared/usage-error.ts';
 import { trimLines } from '../tap/parse.ts';
 import { readForeignTap } from '../tap/read-foreign.ts';
@@ -55,7 +56,10 @@ export async function merge(files: string[], options: Options, wantsCoverage: bo
 }
 
 async function joinCoverage(parts: Part[], options: Options, errors: string[]): Promise<string[]> {
-	const coverage = openCoverage(options);
+	const isProvided = parts.some(({ coverage }) => coverage?.evidence);
+	const read = isProvided ? await finishOptions({ ...options, paths: [] }) : options;
+	const isReported = parts.some(({ coverage }) => coverage?.isReported) && options.given.coverage?.length !== 0;
+	const coverage = openCoverage(isReported ? { ...read, thresholds: [] } : read);
 	if (!coverage) return [];
 	const lacking = parts.filter(({ run, coverage }) => run && !coverage);
 	const counts = parts.flatMap(({ coverage }) => coverage ?? []);

@@ -2,8 +2,16 @@
 
 import { isTypeScript } from '../../base/fs/files.ts';
 import { load } from '../../base/lazy.ts';
-import type { CompiledText, Initializer } from '../../protocol/coverage.ts';
+import type { CompiledText, Functions } from '../../protocol/coverage.ts';
 import type { Repeats, Text } from './tally.ts';
+
+/** V8 counts a class's field values and static blocks under two hidden functions. */
+type Initializer = 'static' | 'instance';
+
+const initializers = new Map<string, Initializer>([
+	['<static_initializer>', 'static'],
+	['<instance_members_initializer>', 'instance'],
+]);
 
 /** A stretch of the source, and the initializer that runs it, if one does. */
 export type Stretch = [start: number, end: number, owner: Initializer | undefined];
@@ -13,7 +21,7 @@ export type Stretch = [start: number, end: number, owner: Initializer | undefine
  * way in each version of V8, so the stretches that belong to one are counted without the other.
  */
 export function addCounts(counts: Float64Array, text: Text, repeats: Repeats, stretches: Stretch[]): void {
-	const places = text.compiled && placesInCode(text.compiled, text.path, counts.length);
+	const places = text.compiled && placesInCode(text.compiled, text, counts.length);
 	const mark = text.length - counts.length;
 	const sums = new Map<Initializer | undefined, Float64Array>();
 	const own = new Float64Array(counts.length);
@@ -31,12 +39,15 @@ export function addCounts(counts: Float64Array, text: Text, repeats: Repeats, st
 function sumRanges(repeats: Repeats, length: number, only: Initializer | undefined): Float64Array {
 	const steps = new Float64Array(length + 1);
 	const painted = new Uint32Array(length + 1);
-	for (const [ranges, times] of repeats) {
+	for (const [functions, times] of repeats) {
 		const edges = new Set<number>();
-		for (const [start, end, count, owner = only] of ranges) {
-			if (only && owner !== only) continue;
-			painted.fill(count, start, end);
-			edges.add(start).add(end);
+		for (const { functionName, ranges } of functions as Functions) {
+			if (only && (initializers.get(functionName) ?? only) !== only) continue;
+			// A later range overrides an earlier one.
+			for (const { startOffset, endOffset, count } of ranges) {
+				painted.fill(count, startOffset, endOffset);
+				edges.add(startOffset).add(endOffset);
+			}
 		}
 		for (const edge of edges) {
 			steps[edge] = (steps[edge] ?? 0) + times * ((painted[edge] ?? 0) - (painted[edge - 1] ?? 0));
@@ -50,15 +61,15 @@ function sumRanges(repeats: Repeats, length: number, only: Initializer | undefin
 }
 
 /** Returns, for each offset in the source, the offset in the code whose count holds for it. */
-function placesInCode({ code, map }: CompiledText, path: string, length: number): Int32Array {
+function placesInCode({ code, map = '' }: CompiledText, text: Text, length: number): Int32Array {
 	const { TraceMap, decodedMappings } = load<typeof import('@jridgewell/trace-mapping')>('@jridgewell/trace-mapping');
 	const traced = new TraceMap(map);
-	const source = traced.sourcesContent?.[0] ?? '';
-	// JavaScript is rewritten only by bypass, whose maps know just one kind of line end.
-	const lineEnd = isTypeScript(path) ? /\r\n|[\n\r\u2028\u2029]/g : /\n/g;
-	const lineStarts = (text: string): number[] => [
+	const source = traced.sourcesContent?.[text.position ?? 0] ?? text.source ?? '';
+	// JavaScript is rewritten only by bypass and marks, whose maps know just one kind of line end.
+	const lineEnd = isTypeScript(text.path) ? /\r\n|[\n\r\u2028\u2029]/g : /\n/g;
+	const lineStarts = (lines: string): number[] => [
 		0,
-		...Array.from(text.matchAll(lineEnd), (match) => match.index + match[0].length),
+		...Array.from(lines.matchAll(lineEnd), (match) => match.index + match[0].length),
 	];
 	const [codeLines, sourceLines] = [lineStarts(code), lineStarts(source)];
 	const mark = source.length - length;
@@ -69,8 +80,8 @@ function placesInCode({ code, map }: CompiledText, path: string, length: number)
 	const repeated = new Map<number, number[]>();
 	decodedMappings(traced).forEach((segments, codeLine) => {
 		const lineStart = codeLines[codeLine] ?? code.length;
-		for (const [codeColumn, , line, column = 0] of segments) {
-			if (line === undefined) continue;
+		for (const [codeColumn, position, line, column = 0] of segments) {
+			if (line === undefined || position !== (text.position ?? 0)) continue;
 			const offset = Math.max(0, (sourceLines[line] ?? length) + column - mark);
 			const earlier = repeated.get(offset)?.at(-1) ?? mapped[offset] ?? Infinity;
 			if (earlier >= lineStart) continue;
@@ -86,7 +97,8 @@ function placesInCode({ code, map }: CompiledText, path: string, length: number)
 	const places = new Int32Array(length);
 	for (let offset = length - 1, next = -1; offset >= 0; offset--) {
 		const [here = -1, before = -1] = [mapped[offset], mapped[offset - 1]];
-		if (here >= 0) next = here;
+		// A bundler drops whole lines.
+		if (here >= 0 || (text.position !== undefined && source[offset + mark] === '\n')) next = here;
 		places[offset] = here < 0 && before >= 0 ? before : next;
 	}
 	return places;

@@ -2,6 +2,7 @@ import type { FileCoverage, FileCoverageData } from 'istanbul-lib-coverage';
 import { displayPath } from '../../base/fs/read-text.ts';
 import { load } from '../../base/lazy.ts';
 import { inertLine } from '../../format/text/inert.ts';
+import type { Counters } from '../../protocol/coverage.ts';
 
 export const metrics = ['lines', 'statements', 'branches', 'functions'] as const;
 
@@ -38,6 +39,15 @@ export interface Measured {
 	/** A sentence for each file that is missing from `files`. */
 	faults: string[];
 	remarks: string[];
+}
+
+/** Returns the data with other counts, which are in the order of `countersOf`. */
+export function withCounters(data: FileCoverageData, counters: Counters): FileCoverageData {
+	let position = 0;
+	const next = (): number => counters[position++] ?? 0;
+	const refill = <Value>(table: Record<string, Value>, make: (old: Value) => Value): Record<string, Value> =>
+		Object.fromEntries(Object.entries(table).map(([key, old]) => [key, make(old)]));
+	return { ...data, s: refill(data.s, next), f: refill(data.f, next), b: refill(data.b, (taken) => taken.map(next)) };
 }
 
 export function measuredFile(source: string, data: FileCoverageData): MeasuredFile {

@@ -1,26 +1,49 @@
-// lcov, Clover and Cobertura, from Istanbul's reporters.
-import type { FileCoverage } from 'istanbul-lib-coverage';
+// The reports that our own flags ask for.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import type { ContentWriter, FileWriter, XmlWriter } from 'istanbul-lib-report';
+import type { ReportType } from 'istanbul-reports';
 import { load } from '../../base/lazy.ts';
 import { inertLine } from '../../format/text/inert.ts';
-import type { Format } from './targets.ts';
+import type { MeasuredFile } from './figures.ts';
+import { escapeMarkup, renderHtml } from './html.ts';
+import type { Target } from './targets.ts';
 
-export function renderForTools(format: Exclude<Format, 'html'>, files: FileCoverage[]): string {
+export function writeReport({ format, file, isTree }: Target, files: MeasuredFile[]): void {
+	mkdirSync(dirname(file), { recursive: true });
+	if (format === 'html' && !isTree) {
+		writeFileSync(file, renderHtml(files));
+		return;
+	}
 	const coverageMap = load<typeof import('istanbul-lib-coverage')>('istanbul-lib-coverage').createCoverageMap();
-	for (const { data } of files) coverageMap.addFileCoverage({ ...data, path: inertLine(data.path) });
+	for (const { coverage } of files) coverageMap.addFileCoverage({ ...coverage.data, path: inertLine(coverage.path) });
 	const context = load<typeof import('istanbul-lib-report')>('istanbul-lib-report').createContext({
 		coverageMap,
-		defaultSummarizer: 'pkg',
+		dir: file,
 	});
-	const lines: string[] = [];
-	const sink = { println: (line: string) => void lines.push(`${line}\n`), close: () => {} } as ContentWriter;
+	const execute = (name: string): void =>
+		load<typeof import('istanbul-reports')>('istanbul-reports')
+			.create(name as ReportType, { maxCols: 0 })
+			.execute(context);
+	if (isTree) {
+		execute(format);
+		return;
+	}
+	let text = '';
+	const write = (part: string): void => {
+		text += part;
+	};
+	const sink = {
+		write,
+		println: (line: string) => write(`${line}\n`),
+		colorize: String,
+		close: () => {},
+	} as ContentWriter;
 	Object.defineProperty(context, 'writer', { value: { writeFile: (_name) => sink } as FileWriter });
 	const xml: XmlWriter = Reflect.get(context, 'getXMLWriter').call(context, sink);
 	Object.assign(context, { getXMLWriter: () => escaping(xml, format === 'cobertura' ? 'name' : undefined) });
-
-	const reports = load<typeof import('istanbul-reports')>('istanbul-reports');
-	reports.create(format === 'lcov' ? 'lcovonly' : format).execute(context);
-	return lines.join('');
+	execute(format.includes('lcov') ? 'lcovonly' : format);
+	writeFileSync(file, text);
 }
 
 /** Istanbul's writer escapes nothing, though one reporter escapes one attribute itself. */
@@ -38,8 +61,4 @@ function escaping(xml: XmlWriter, escapedAlready: string | undefined): XmlWriter
 		inlineTag: (name: string, attributes?: object, content = '') =>
 			xml.inlineTag(name, clean(attributes), escapeMarkup(inertLine(content))),
 	});
-}
-
-export function escapeMarkup(text: string): string {
-	return text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
 }

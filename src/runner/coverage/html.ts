@@ -2,7 +2,6 @@
 import type { FileCoverage } from 'istanbul-lib-coverage';
 import { inertText } from '../../format/text/inert.ts';
 import { type Figure, type Figures, type MeasuredFile, metrics, percent, totalOf } from './figures.ts';
-import { escapeMarkup } from './formats.ts';
 
 const style = `
 :root { color-scheme: light dark; font: 15px/1.5 system-ui, sans-serif }
@@ -96,4 +95,8 @@ function remarksOn(coverage: FileCoverage): Map<number, string> {
 		remarks.set(loc.start.line, remark);
 	}
 	return remarks;
+}
+
+export function escapeMarkup(text: string): string {
+	return text.replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
 }

@@ -1,54 +1,67 @@
 // The coverage of a session. It is a bundle of its own, which only a run that asks for coverage loads.
 
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
-import type { CoverageMapData } from 'istanbul-lib-coverage';
+import { join, resolve } from 'node:path';
+import type { CoverageMapData, FileCoverageData } from 'istanbul-lib-coverage';
 import type { CoverageCounts, JobResult, Summary } from '../../../reporters/types.ts';
 import { readSource, withoutMark } from '../../base/fs/files.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
+import type { CoverageProvider } from '../../dialects/shared/config/coverage.ts';
 import { inertLine } from '../../format/text/inert.ts';
-import { rootsFile } from '../../protocol/coverage.ts';
+import { rootsVariable } from '../../protocol/coverage.ts';
+import { isWanted } from '../options/projects.ts';
 import type { Options } from '../options/resolve.ts';
-import type { Output } from '../report/formats.ts';
+import type { Job } from '../plan/job.ts';
 import type { TestFile } from '../select/claims.ts';
 import { quote } from '../shared/shell.ts';
+import { followMaps } from './built.ts';
 import { type Measured, type MeasuredFile, measuredFile, percent, totalOf } from './figures.ts';
-import { renderForTools } from './formats.ts';
-import { renderHtml } from './html.ts';
+import { writeReport } from './formats.ts';
 import { measure } from './measure.ts';
 import { MeasuredSources } from './measured-sources.ts';
-import { addOthersCounts } from './others.ts';
-import { joinCounts, packCounts } from './shards.ts';
-import { Tally } from './tally.ts';
+import { addOthersCounts, leaveForNyc } from './others.ts';
+import { printCoverage } from './print.ts';
+import { countWith, type Evidence, recordedOf } from './provided.ts';
+import { joinCounts, joinEvidence, packCounts, packEvidence } from './shards.ts';
+import { currentSource, Tally } from './tally.ts';
 import { planTargets, type Target } from './targets.ts';
 import { renderTable } from './terminal.ts';
 import { checkThreshold } from './thresholds.ts';
 
+export interface Covered {
+	/** The faults that fail the run. */
+	errors: string[];
+	/** For a shard. */
+	counts?: CoverageCounts;
+	map?: CoverageMapData;
+}
+
 export class Coverage {
+	readonly #options: Options;
 	readonly #sources: MeasuredSources;
 	readonly #targets: Target[];
-	readonly #minimum: number | undefined;
-	readonly #thresholds: Options['thresholds'];
-	/** The formats that go to stdout. */
-	readonly #printed: string[];
-	readonly #tally = new Tally();
-	#directory: string | undefined;
+	/** The files of all reports that the run writes itself. */
+	readonly #reports: string[];
+	readonly #own: Tally;
+	readonly #provided = new Tally();
+	/** It is told of the dialect's files, and then has the last word on all. */
+	readonly #provider: CoverageProvider | undefined;
+	#directory = '';
 
-	/** Throws an error named UsageError if the options cannot be served. */
-	constructor({ coverage, coverageSrc, coverageMin, thresholds }: Options, outputs: Output[]) {
-		this.#sources = new MeasuredSources(coverageSrc);
-		this.#targets = planTargets(
-			coverage,
-			outputs.flatMap(({ file }) => file ?? []),
-		);
-		this.#minimum = coverageMin;
-		this.#thresholds = thresholds;
-		this.#printed = outputs.filter(({ file }) => !file).map(({ format }) => format);
+	/** Throws an error named UsageError if the options cannot be served. `taken` are the files of the other reports. */
+	constructor(options: Options, taken: string[]) {
+		this.#options = options;
+		this.#sources = new MeasuredSources(options.coverageSrc);
+		this.#own = new Tally(this.#sources.roots);
+		this.#targets = planTargets(options.coverage, taken);
+		this.#reports = [...taken, ...this.#targets.map(({ file }) => file)].map((file) => resolve(file));
+		this.#provider = options.thresholds || !options.coverageSrc.length ? options.provider : undefined;
+		this.#provider?.start(chosenRoots(options));
 	}
 
-	/** Starts a round, and returns the directory in which its jobs are to leave their counts. */
-	begin(cache: string): string {
+	/** Starts a round, and tells its jobs where to leave their counts. */
+	begin(cache: string, jobs: readonly Job[]): void {
 		this.#discard();
 		try {
 			this.#directory = mkdtempSync(join(tmpdir(), 'plain-tester-coverage-'));
@@ -56,24 +69,47 @@ export class Coverage {
 			this.#directory = mkdtempSync(join(cache, 'coverage-'));
 		}
 		process.once('exit', this.#discard);
-		writeFileSync(join(this.#directory, rootsFile), JSON.stringify(this.#sources.roots));
-		return this.#directory;
+		const { roots } = this.#sources;
+		const directory = join(this.#directory, 'provided');
+		mkdirSync(directory);
+		const variable = this.#provider?.counters;
+		for (const job of jobs) {
+			if (this.#provider && job.project.dialect?.config.coverage === this.#provider) {
+				job.counting = variable ? { counters: { directory, variable } } : { coverage: { directory } };
+			} else {
+				job.counting = { coverage: { directory: this.#directory, roots } };
+				job.annotations = {
+					...job.annotations,
+					env: { ...job.annotations.env, [rootsVariable]: JSON.stringify(roots) },
+				};
+			}
+		}
 	}
 
-	/** Writes the reports and prints the summary. `errors` are the faults that fail the run. */
+	/** Writes the reports and prints the summary. */
 	async end(
 		selected: TestFile[],
 		results: JobResult[],
 		stopped: Summary['stopped'],
 		handedOver: CoverageMapData[],
-	): Promise<{ errors: string[]; counts?: CoverageCounts }> {
+	): Promise<Covered> {
 		try {
 			const finished = new Set(results.map(({ file }) => file));
 			const tests = selected.filter(({ file }) => finished.has(file)).map(({ path }) => path);
-			this.#tally.update(this.#directory ?? '', tests);
+			this.#own.update(this.#directory, tests);
+			this.#provided.update(join(this.#directory, 'provided'), tests);
 			if (stopped === 'interrupted') return { errors: [] };
-			const measured = await this.#measure(handedOver);
-			return { errors: this.#report(measured, !stopped), counts: packCounts(measured) };
+			const measured = await this.#measure(this.#provider ? [] : handedOver);
+			const isShard = this.#options.shard !== undefined;
+			if (!this.#provider)
+				return { ...this.#report(measured, !stopped), counts: isShard ? packCounts(measured) : undefined };
+			const evidence: Evidence = {
+				...recordedOf(this.#provided.byFile()),
+				handedOver: handedOver.flatMap(Object.values),
+				plain: measured.files.map(({ coverage }) => coverage.data),
+			};
+			const counts = isShard ? { ...packEvidence(evidence), isReported: Boolean(this.#options.thresholds) } : undefined;
+			return { ...(await this.#provide(this.#provider, evidence, results, !stopped)), counts };
 		} catch (error) {
 			return { errors: [`Coverage could not be measured: ${(error as Error).message}`] };
 		} finally {
@@ -84,26 +120,56 @@ export class Coverage {
 	/** Does for the counts of shards what `end` does for a run. */
 	async join(shards: CoverageCounts[], results: JobResult[], isWhole: boolean): Promise<string[]> {
 		try {
-			return this.#report(await joinCounts(shards, new Set(results.map(({ file }) => file))), isWhole);
+			if (!shards.some(({ evidence }) => evidence))
+				return this.#report(await joinCounts(shards, new Set(results.map(({ file }) => file))), isWhole).errors;
+			if (!this.#provider)
+				throw new Error("the shards were measured by their runner's provider, which is not set up here.");
+			return (await this.#provide(this.#provider, joinEvidence(shards), results, isWhole)).errors;
 		} catch (error) {
 			return [`Coverage could not be joined: ${(error as Error).message}`];
 		}
 	}
 
-	#report({ files, faults, remarks }: Measured, isWhole: boolean): string[] {
+	async #provide(
+		provider: CoverageProvider,
+		evidence: Evidence,
+		results: JobResult[],
+		isWhole: boolean,
+	): Promise<Covered> {
+		const map = await countWith(provider, evidence);
+		const files = Object.values(map).map((data) => measuredFile(currentSource(data.path) ?? '', data));
+		const measured = { files: files.sort((one, other) => (one.name < other.name ? -1 : 1)), faults: [], remarks: [] };
+		if (!this.#options.thresholds) return this.#report(measured, isWhole);
+		const isSound = isWhole && results.every(({ tests }) => tests.every(({ status }) => status !== 'failed'));
+		const { text, errors } = await provider.report(map, { isSound, spared: this.#reports });
+		return this.#report(measured, isWhole, text, errors);
+	}
+
+	#report({ files, faults, remarks }: Measured, isWhole: boolean, table?: string, missed: string[] = []): Covered {
+		const { coverageMin, thresholds } = this.#options;
 		const errors = this.#targets.flatMap((target) => write(target, files));
-		if (isWhole) errors.push(...(this.#thresholds ?? []).flatMap((each) => checkThreshold(each, files)));
+		if (isWhole) errors.push(...missed, ...(thresholds ?? []).flatMap((each) => checkThreshold(each, files)));
 		// A file that is left out would flatter the figure that the minimum is to guard.
-		const judges = this.#minimum !== undefined && isWhole;
+		const judges = coverageMin !== undefined && isWhole;
 		const notes = [...remarks, ...(judges ? [] : faults)].map((note) => `${note}\n`).join('');
-		this.#print((files.length ? renderTable(files) : 'Coverage: no source file was measured.\n') + notes);
-		return judges ? [...errors, ...faults, ...shortfall(files, this.#minimum ?? 0)] : errors;
+		const map: Record<string, FileCoverageData> = Object.fromEntries(
+			files.map(({ coverage }) => [coverage.path, coverage.data]),
+		);
+		if (process.env.NYC_CONFIG) leaveForNyc(process.env.NYC_CONFIG, map);
+		if (thresholds || coverageMin !== undefined || this.#targets.length)
+			printCoverage(
+				this.#options,
+				(table ?? (files.length ? renderTable(files) : 'Coverage: no source file was measured.\n')) + notes,
+			);
+		return { map, errors: judges ? [...errors, ...faults, ...shortfall(files, coverageMin)] : errors };
 	}
 
 	async #measure(handedOver: CoverageMapData[]): Promise<Measured> {
-		const ran = this.#tally.byFile();
+		const ran = this.#own.byFile();
+		const built = followMaps(ran);
+		const loaded = [...ran.keys(), ...handedOver.flatMap(Object.keys)].filter((path) => !built.has(path));
 		const measured: Measured = { files: [], faults: [], remarks: [] };
-		for (const path of this.#sources.list([...ran.keys(), ...handedOver.flatMap(Object.keys)], this.#tally.tests)) {
+		for (const path of this.#sources.list(loaded, this.#own.tests)) {
 			const name = inertLine(displayPath(path));
 			try {
 				const source = withoutMark(readSource(path));
@@ -124,30 +190,25 @@ export class Coverage {
 		return measured;
 	}
 
-	/** Only the console's stdout is for people to read. */
-	#print(text: string): void {
-		if (!this.#printed.length) return;
-		const stream = this.#printed.some((format) => /^console(-lines)?$/.test(format)) ? process.stdout : process.stderr;
-		// A run that stopped early may still show its line of progress.
-		stream.write(`${stream.isTTY && process.env.TERM !== 'dumb' ? '\r\x1b[K' : ''}${text}\n`);
-	}
-
 	readonly #discard = (): void => {
 		if (this.#directory) rmSync(this.#directory, { recursive: true, force: true });
-		this.#directory = undefined;
+		this.#directory = '';
 		process.off('exit', this.#discard);
 	};
 }
 
-function write({ format, file }: Target, files: MeasuredFile[]): string[] {
-	const coverages = files.map(({ coverage }) => coverage);
-	const text = format === 'html' ? renderHtml(files) : renderForTools(format, coverages);
+function chosenRoots({ directories, project }: Options): string[] | undefined {
+	const opened = directories.flatMap((directory) => directory.opened);
+	if (!project.length && !opened.some(({ dialect }) => dialect?.call.options.project)) return undefined;
+	return opened.flatMap(({ name, root }) => (isWanted(name, project) ? root : []));
+}
+
+function write(target: Target, files: MeasuredFile[]): string[] {
 	try {
-		mkdirSync(dirname(file), { recursive: true });
-		writeFileSync(file, text);
+		writeReport(target, files);
 		return [];
 	} catch (error) {
-		return [`The coverage report ${file} could not be written: ${(error as Error).message}`];
+		return [`The coverage report ${target.file} could not be written: ${(error as Error).message}`];
 	}
 }
 

@@ -5,14 +5,16 @@ import { pathToFileURL } from 'node:url';
 import type { FileCoverageData } from 'istanbul-lib-coverage';
 import type { Node, Program } from 'oxc-parser';
 import { load } from '../../base/lazy.ts';
+import type { Functions } from '../../protocol/coverage.ts';
 import { addCounts, type Stretch } from './counts.ts';
 import type { Repeats, Text } from './tally.ts';
 
-/** Returns nothing for a file without code. Throws if it cannot be parsed. */
+/** Returns nothing for a file without code. Throws if it cannot be parsed. `withDefaults` makes branches of default values. */
 export async function measure(
 	path: string,
 	source: string,
 	texts: [Text, Repeats][],
+	withDefaults = true,
 ): Promise<FileCoverageData | undefined> {
 	const ast = parse(path, source);
 	const { stretches, ambient, functions } = survey(ast);
@@ -26,13 +28,9 @@ export async function measure(
 		ast,
 		// The converter knows no lone CR as a line end, and would follow a source map to other files.
 		code: source.replace(/\r(?!\n)/g, '\n').replaceAll('sourceMappingURL=', 'sourceMappingURL '),
-		coverage: {
-			url: pathToFileURL('source').href,
-			functions: [{ functionName: '', isBlockCoverage: true, ranges: toRanges(counts) }],
-		},
+		coverage: { url: pathToFileURL('source').href, functions: toFunctions(counts) },
 		ignoreNode: (node) =>
-			// V8 does not count default values, which would always seem to have been used.
-			node.type === 'AssignmentPattern' ||
+			(node.type === 'AssignmentPattern' && !withDefaults) ||
 			(node.type === 'MethodDefinition' && !node.value.body) ||
 			ambient.some(({ start, end }) => start <= node.start && node.end <= end),
 	});
@@ -41,6 +39,13 @@ export async function measure(
 	// An absent `else` is counted by subtraction, from counts that are not exact after a throw.
 	for (const [key, taken] of Object.entries(data.b)) data.b[key] = taken.map((count) => Math.max(0, count));
 	return { ...data, path };
+}
+
+/** Returns the counts as V8 would have given them, had the text's source run as it is. */
+export function functionsOf(text: Text, repeats: Repeats): Functions {
+	const counts = new Float64Array(text.source?.length ?? 0);
+	addCounts(counts, text, repeats, survey(parse(text.path, text.source ?? '')).stretches);
+	return toFunctions(counts);
 }
 
 function parse(path: string, source: string): Program {
@@ -87,12 +92,12 @@ function survey(program: Program): Survey {
 	return { stretches: stretches.some(([, , owner]) => owner) ? stretches : [], ambient, functions };
 }
 
-function toRanges(counts: Float64Array): Profiler.CoverageRange[] {
+function toFunctions(counts: Float64Array): Functions {
 	const ranges: Profiler.CoverageRange[] = [];
 	counts.forEach((count, offset) => {
 		const last = ranges.at(-1);
 		if (last?.count === count) last.endOffset++;
 		else ranges.push({ startOffset: offset, endOffset: offset + 1, count });
 	});
-	return ranges;
+	return [{ functionName: '', isBlockCoverage: true, ranges }];
 }

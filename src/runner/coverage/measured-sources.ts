@@ -32,8 +32,8 @@ export class MeasuredSources {
 				: fastGlob()
 						.generateTasks(slashed(path))
 						.map(({ base }) => base);
-		const places = this.#included.length ? this.#included.flatMap(bases) : ['.'];
-		this.roots = places.filter(stat).map(realPath);
+		// Code that is built from the named sources may lie anywhere in the project.
+		this.roots = [...new Set(['.', ...this.#included.flatMap(bases)].filter(stat).map(realPath))];
 	}
 
 	/** Returns the files to measure as they are now, given those that have been loaded and those that are tests. */

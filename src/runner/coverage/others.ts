@@ -1,5 +1,21 @@
-// The counts of the project's own runner, for the files that it was handed.
-import type { FileCoverageData, Range } from 'istanbul-lib-coverage';
+// Where our own counts meet those of another tool.
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import type { CoverageMapData, FileCoverageData, Range } from 'istanbul-lib-coverage';
+
+/** nyc sees only what Node's `require` loads. It gets our counts of the other files, as if from one more process. */
+export function leaveForNyc(config: string, map: CoverageMapData): void {
+	const { cwd, tempDir, tempDirectory } = JSON.parse(config);
+	const directory = resolve(cwd, tempDirectory ?? tempDir);
+	const seen = readdirSync(directory)
+		.filter((name) => name.endsWith('.json'))
+		.flatMap((name): { path: string; all?: boolean }[] =>
+			Object.values(JSON.parse(readFileSync(join(directory, name), 'utf8'))),
+		)
+		.flatMap(({ path, all }) => (all ? [] : path));
+	const unseen = Object.entries(map).filter(([path]) => !seen.includes(path));
+	writeFileSync(join(directory, `tester-${process.pid}.json`), JSON.stringify(Object.fromEntries(unseen)));
+}
 
 /** Two tools end a range at different columns, so an item is known by its line and its place among those there. */
 export function addOthersCounts(ours: FileCoverageData, theirs: FileCoverageData): void {

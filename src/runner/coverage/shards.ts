@@ -1,22 +1,63 @@
-// Carries coverage from shards to `tester merge`. What is counted follows from the source, so only the counts travel.
+// Carries coverage from shards to `tester merge`. What we count follows from the source, so only the counts travel.
+// A provider gets all the evidence at once, since not every provider's figures can be added up.
 
 import { createHash } from 'node:crypto';
-import { relative, resolve } from 'node:path';
-import type { FileCoverageData } from 'istanbul-lib-coverage';
+import { join, relative, resolve, sep } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import type { CoverageCounts } from '../../../reporters/types.ts';
-import { readSource, realPath, withoutMark } from '../../base/fs/files.ts';
+import { readSource, realFile, realPath, withoutMark } from '../../base/fs/files.ts';
 import { slashed } from '../../base/fs/paths.ts';
 import { inertLine } from '../../format/text/inert.ts';
-import { type Measured, measuredFile } from './figures.ts';
+import { countersOf } from '../../protocol/coverage.ts';
+import { type Measured, measuredFile, withCounters } from './figures.ts';
 import { measure } from './measure.ts';
+import type { Evidence } from './provided.ts';
+import { currentSource } from './tally.ts';
 
 export function packCounts({ files, faults }: Measured): CoverageCounts {
 	const packed = files.map(({ source, coverage: { data } }) => ({
 		file: slashed(relative(realPath('.'), data.path)),
 		digest: digestOf(source),
-		counts: countsOf(data),
+		counts: countersOf(data),
 	}));
-	return { files: packed, faults };
+	return { files: packed, faults, withDefaults: true };
+}
+
+export function packEvidence(evidence: Evidence): CoverageCounts {
+	const paths = new Set([...evidence.scripts, ...evidence.counters].flatMap(({ path }) => realFile(path) ?? []));
+	const files = [...paths].map((path) => ({
+		file: slashed(relative(realPath('.'), path)),
+		digest: digestOf(currentSource(path) ?? ''),
+		counts: [],
+	}));
+	const text = JSON.stringify({ directory: directoryNames(), evidence: JSON.stringify(evidence) });
+	return { files, faults: [], evidence: gzipSync(text).toString('base64') };
+}
+
+export function joinEvidence(shards: CoverageCounts[]): Evidence {
+	const parts = shards.map(({ files, evidence }): Evidence => {
+		if (!evidence) throw new Error("some shards were measured by their runner's provider, and some were not.");
+		for (const { file, digest } of files)
+			if (digest !== digestOf(readSourceOf(resolve(file), file))) throw differs(file);
+		const packed = JSON.parse(gunzipSync(Buffer.from(evidence, 'base64')).toString());
+		const [[theirUrl, theirPath], [url, path]] = [packed.directory, directoryNames()];
+		const move = (text: string): string =>
+			text
+				.split(theirUrl)
+				.map((part) => part.split(theirPath).join(path))
+				.join(url);
+		// The counts are by places in the code, which must thus stay as it is.
+		return JSON.parse(packed.evidence, (key, value) =>
+			typeof value === 'string' && key !== 'code' ? move(value) : value,
+		);
+	});
+	return {
+		scripts: parts.flatMap(({ scripts }) => scripts),
+		counters: parts.flatMap(({ counters }) => counters),
+		handedOver: parts.flatMap(({ handedOver }) => handedOver),
+		plain: parts.flatMap(({ plain }) => plain),
+	};
 }
 
 /** `tests` are the test files of all shards. One shard may have taken another's for a source that nothing loads. */
@@ -29,22 +70,19 @@ export async function joinCounts(shards: CoverageCounts[], tests: Set<string>): 
 	for (const [file, entries] of [...byFile].sort(([a], [b]) => (a < b ? -1 : 1))) {
 		const path = resolve(realPath('.'), file);
 		const source = readSourceOf(path, file);
-		const data = entries.every(({ digest }) => digest === digestOf(source)) && (await measure(path, source, []));
-		if (!data || entries.some(({ counts }) => counts.length !== countsOf(data).length)) {
-			throw new Error(
-				`${inertLine(file)} is not the file that the shards ran. Merge in a checkout of the same commit.`,
-			);
-		}
-		let position = -1;
-		const next = (): number => {
-			position++;
-			return entries.reduce((sum, { counts }) => sum + Number(counts[position]), 0);
-		};
-		for (const table of [data.s, data.f]) for (const key of Object.keys(table)) table[key] = next();
-		for (const [key, taken] of Object.entries(data.b)) data.b[key] = taken.map(next);
-		joined.files.push(measuredFile(source, data));
+		const isSame = entries.every(({ digest }) => digest === digestOf(source));
+		const data = isSame && (await measure(path, source, [], shards[0]?.withDefaults === true));
+		if (!data || entries.some(({ counts }) => counts.length !== countersOf(data).length)) throw differs(file);
+		const sums = countersOf(data).map((_, index) =>
+			entries.reduce((sum, { counts }) => sum + Number(counts[index]), 0),
+		);
+		joined.files.push(measuredFile(source, withCounters(data, sums)));
 	}
 	return joined;
+}
+
+function differs(file: string): Error {
+	return new Error(`${inertLine(file)} is not the file that the shards ran. Merge in a checkout of the same commit.`);
 }
 
 function readSourceOf(path: string, file: string): string {
@@ -55,8 +93,9 @@ function readSourceOf(path: string, file: string): string {
 	}
 }
 
-function countsOf({ s, f, b }: FileCoverageData): number[] {
-	return [s, f, b].flatMap((table) => Object.values(table).flat());
+function directoryNames(): [url: string, path: string] {
+	const path = join(realPath('.'), sep);
+	return [pathToFileURL(path).href, path];
 }
 
 /** git may have given another machine other line ends. */

@@ -1,23 +1,23 @@
 // Where the reports go.
 import { closeSync, constants, existsSync, mkdirSync, openSync, rmSync } from 'node:fs';
-import { dirname, extname, resolve } from 'node:path';
+import { dirname, extname, join, resolve } from 'node:path';
+import { coverageFormats } from '../../dialects/shared/config/coverage.ts';
 import { UsageError } from '../shared/usage-error.ts';
 
-const formats = ['html', 'lcov', 'clover', 'cobertura'] as const;
-
-export type Format = (typeof formats)[number];
-
 export interface Target {
-	format: Format;
+	format: string;
 	file: string;
+	/** `file` is a directory for Istanbul's pages. */
+	isTree: boolean;
 }
 
-const byExtension: Record<string, Format> = {
+const byExtension: Record<string, string> = {
 	'.html': 'html',
 	'.htm': 'html',
 	'.info': 'lcov',
 	'.lcov': 'lcov',
 	'.xml': 'clover',
+	'.json': 'json',
 };
 
 /** Reads each `[FORMAT:]FILE`, and makes sure that it can be written. `taken` are the files of the run's other reports. */
@@ -30,7 +30,7 @@ export function planTargets(texts: string[], taken: string[]): Target[] {
 		}
 		paths.push(resolve(file));
 	}
-	for (const { file } of targets) probe(file);
+	for (const { file, isTree } of targets) probe(isTree ? join(file, 'index.html') : file);
 	return targets;
 }
 
@@ -38,15 +38,17 @@ function parseTarget(text: string): Target {
 	// One letter before a colon is a drive.
 	const [, name, file = ''] = /^(?:([\w-]{2,}):)?(.*)$/s.exec(text) ?? [];
 	const format = name
-		? formats.find((known) => known === name.toLowerCase())
+		? coverageFormats.find((known) => known === name.toLowerCase())
 		: byExtension[extname(file).toLowerCase()];
-	const choice = `FORMAT:FILE with one of ${formats.join(', ')}`;
+	const choice = `FORMAT:FILE with one of ${coverageFormats.join(', ')}`;
 	if (name && !format) throw new UsageError(`--coverage: unknown format '${name}'; write ${choice}.`);
 	if (!format) {
-		throw new UsageError(`--coverage: ${text} names no format; end it in .html, .info or .xml, or write ${choice}.`);
+		throw new UsageError(
+			`--coverage: ${text} names no format; end it in .html, .info, .json or .xml, or write ${choice}.`,
+		);
 	}
 	if (file === '' || file === '-') throw new UsageError(`--coverage ${text} names no file; add one after the colon.`);
-	return { format, file };
+	return { format, file, isTree: format === 'html-spa' || (format === 'html' && /[\\/]$/.test(file)) };
 }
 
 /** An earlier report stays as it is, and no empty one is left. */

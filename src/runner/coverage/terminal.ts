@@ -2,18 +2,22 @@ import { count } from '../../../reporters/prose.ts';
 import { displayWidth } from '../../format/text/width.ts';
 import { type Figures, type MeasuredFile, percent, totalOf } from './figures.ts';
 
+const shown = ['lines', 'branches', 'functions'] as const;
 const mostFiles = 20;
 const mostGaps = 5;
 
-/** Returns a table of the files that miss the most lines, and of the total. */
+/** Returns a table of the files that miss the most, and of the total. */
 export function renderTable(files: MeasuredFile[]): string {
-	const missed = ({ figures: { lines } }: MeasuredFile): number => lines.total - lines.covered;
-	const incomplete = files.filter(missed);
-	const worst = new Set(incomplete.toSorted((one, other) => missed(other) - missed(one)).slice(0, mostFiles));
-	const cells = ({ lines, branches, functions }: Figures): string[] => [lines, branches, functions].map(percent);
+	const missed = ({ figures }: MeasuredFile, metric: keyof Figures): number =>
+		figures[metric].total - figures[metric].covered;
+	const incomplete = files.filter((file) => shown.some((metric) => missed(file, metric)));
+	const byMissed = (one: MeasuredFile, other: MeasuredFile): number =>
+		shown.map((metric) => missed(other, metric) - missed(one, metric)).find(Boolean) ?? 0;
+	const worst = new Set(incomplete.toSorted(byMissed).slice(0, mostFiles));
+	const cells = (figures: Figures): string[] => shown.map((metric) => percent(figures[metric]));
 	const total = totalOf(files);
 	const rows = [
-		['Coverage', 'Lines', 'Branches', 'Functions', incomplete.length ? 'Lines not run' : ''],
+		['Coverage', 'Lines', 'Branches', 'Functions', incomplete.some(gaps) ? 'Lines not run' : ''],
 		...incomplete
 			.filter((file) => worst.has(file))
 			.map((file) => [`  ${file.name}`, ...cells(file.figures), gaps(file)]),

@@ -1,22 +1,16 @@
-// The limits that another runner's config sets on coverage.
+// The limits of a Vitest config whose provider is not installed.
 
 import { resolve } from 'node:path';
 import { isInside } from '../../base/fs/paths.ts';
-import type { Threshold } from '../../dialects/shared/config/reader.ts';
+import { matchesNoFile, type Threshold } from '../../dialects/shared/config/coverage.ts';
 import { expand } from '../../lookup/glob.ts';
 import { type MeasuredFile, metrics, percent, totalOf } from './figures.ts';
 
 /** Returns a sentence for each limit that is missed. */
-export function checkThreshold(
-	{ limits, root, files, except = [], perFile }: Threshold,
-	measured: MeasuredFile[],
-): string[] {
-	const among = (patterns: string[]): ((file: MeasuredFile) => boolean) => {
-		const places = patterns.flatMap((each) => expand(each, { cwd: root, dot: true, onlyFiles: true }));
-		return ({ name }) => places.some((place) => isInside(resolve(name), place));
-	};
-	const isLeftOut = among(except);
-	const chosen = (files ? measured.filter(among(files)) : measured).filter((file) => !isLeftOut(file));
+export function checkThreshold({ limits, root, files, perFile }: Threshold, measured: MeasuredFile[]): string[] {
+	const places = files?.flatMap((each) => expand(each, { cwd: root, dot: true, onlyFiles: true }));
+	const chosen = measured.filter(({ name }) => places?.some((place) => isInside(resolve(name), place)) ?? true);
+	if (files && !chosen.length) return [matchesNoFile(files.join(', '))];
 	return (perFile ? chosen.map((file) => [file]) : [chosen]).flatMap((group) => {
 		const subject = perFile ? group[0]?.name : files?.join(', ');
 		const total = totalOf(group);

@@ -1,8 +1,12 @@
 // What a script's `node --test` says: its files, and how Node is to start them.
 import { resolve } from 'node:path';
 import { realPath, stat } from '../../base/fs/files.ts';
-import type { Threshold } from '../../dialects/shared/config/reader.ts';
-import { type ExpandedCall, notUnderstood, type ScriptCall } from '../../dialects/shared/config/script.ts';
+import {
+	type ExpandedCall,
+	notUnderstood,
+	type ScriptCall,
+	type Wrapper,
+} from '../../dialects/shared/config/script.ts';
 import { fastGlob } from '../../lookup/glob.ts';
 import type { RunOptions } from '../shared/run-options.ts';
 
@@ -10,7 +14,7 @@ export interface NodeTests {
 	env: Record<string, string>;
 	nodeOptions: string[];
 	options: RunOptions;
-	thresholds: Threshold[];
+	wrapper?: Wrapper;
 	findFiles(): string[];
 }
 
@@ -20,9 +24,8 @@ const takesValue =
 const passedOver = /^--(test|watch\S*|test-reporter\S*|experimental-test-coverage|\S*test-isolation=process)(=|$)/;
 const needsNodesRunner = /^--(\S*test-isolation|test-(global-setup|shard|rerun-failures))(=|$)/;
 
-export function readNodeTests(call: ScriptCall, { env, words }: ExpandedCall, root: string): NodeTests {
-	const [nodeOptions, names, coverageSrc]: [string[], string[], string[]] = [[], [], []];
-	const limits: Record<string, number> = {};
+export function readNodeTests(call: ScriptCall, { env, words, wrapper }: ExpandedCall, root: string): NodeTests {
+	const [nodeOptions, names, flags]: [string[], string[], string[]] = [[], [], []];
 	const options: RunOptions = {};
 	const rest = [...words];
 	for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
@@ -30,13 +33,10 @@ export function readNodeTests(call: ScriptCall, { env, words }: ExpandedCall, ro
 		const [, key = '', value = ''] = /^--test-(coverage-\w+|concurrency)=(.*)/s.exec(word) ?? [];
 		if (!word.startsWith('-')) names.push(word);
 		else if (key === 'concurrency') options.jobs = Number(value);
-		else if (/clude$/.test(key)) coverageSrc.push(key === 'coverage-exclude' ? `!${value}` : value);
-		else if (key) limits[key.slice('coverage-'.length)] = Number(value);
-		else if (passedOver.test(word)) continue;
+		else if (key || passedOver.test(word)) flags.push(word);
 		else if (needsNodesRunner.test(word)) throw notUnderstood(call, `only Node's own runner has ${word.split('=')[0]}`);
 		else nodeOptions.push(word);
 	}
-	if (words.includes('--experimental-test-coverage')) Object.assign(options, { coverageMin: 0, coverageSrc });
 
 	const strips = process.features.typescript || nodeOptions.some((flag) => /-(strip|transform)-types/.test(flag));
 	const end = strips ? '{js,cjs,mjs,ts,cts,mts}' : '{js,cjs,mjs}';
@@ -50,5 +50,18 @@ export function readNodeTests(call: ScriptCall, { env, words }: ExpandedCall, ro
 		return stats.isFile() ? [path] : glob(/(^|\/)test\/?$/.test(name) ? [`**/*.${end}`] : defaults, path);
 	};
 	const findFiles = (): string[] => (names.length ? names.flatMap(filesAt) : glob(defaults, root)).map(realPath);
-	return { env, nodeOptions, options, thresholds: [{ limits, root }], findFiles };
+	return { env, nodeOptions, options, wrapper: wrapper ?? nodesCoverage([...flags, ...nodeOptions], root), findFiles };
+}
+
+function nodesCoverage(flags: string[], root: string): Wrapper | undefined {
+	if (!flags.includes('--experimental-test-coverage')) return undefined;
+	const all = (name: string): string[] => flags.filter((flag) => flag.startsWith(`--test-reporter${name}=`));
+	const lcov = all('-destination')[all('').indexOf('--test-reporter=lcov')];
+	const reporters = [
+		'--test-reporter=spec',
+		'--test-reporter-destination=stdout',
+		...(lcov ? ['--test-reporter=lcov', lcov] : []),
+	];
+	const own = flags.filter((flag) => /^--(\S*test-coverage|enable-source-maps)/.test(flag));
+	return { root, words: ['node', '--test', ...own, ...reporters], after: [] };
 }

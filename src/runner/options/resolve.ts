@@ -4,8 +4,9 @@ import type { Reporter } from '../../../reporters/types.ts';
 import { findCacheDirectory } from '../../base/fs/cache-directory.ts';
 import { realFile, realPath } from '../../base/fs/files.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
+import type { CoverageProvider, Threshold } from '../../dialects/shared/config/coverage.ts';
 import { type Asked, detect, nameOfProject } from '../../dialects/shared/config/detect.ts';
-import type { DialectFlag, DialectName, Threshold } from '../../dialects/shared/config/reader.ts';
+import type { DialectFlag, DialectName } from '../../dialects/shared/config/reader.ts';
 import { readManifest } from '../../lookup/manifest.ts';
 import { availableCpus } from '../shared/cpus.ts';
 import type { RunOptions } from '../shared/run-options.ts';
@@ -53,6 +54,8 @@ interface Fields extends ProjectOptions {
 	coverageMin?: number;
 	/** Present if a dialect's config or flag has turned coverage on. */
 	thresholds?: Threshold[];
+	/** That of the dialect's config, if only one speaks for the run. */
+	provider?: CoverageProvider;
 	shard?: string;
 	shardDurations?: string;
 	node?: string;
@@ -201,8 +204,9 @@ export async function withDialectOptions(options: Options): Promise<Options> {
 	const measures = coverageMin === 0 && options.given.coverage?.length !== 0;
 	const asked = { ...options.configured?.options, ...options.given };
 	const taken = Object.entries(said).filter(([key]) => !(key in asked) && (measures || !key.startsWith('coverage')));
-	const thresholds = measures ? (source.thresholds ?? []) : undefined;
-	return Object.freeze({ ...options, ...Object.fromEntries(taken), thresholds });
+	const config = second ? undefined : readings[0]?.config;
+	const thresholds = measures ? (config?.thresholds ?? []) : undefined;
+	return Object.freeze({ ...options, ...Object.fromEntries(taken), thresholds, provider: config?.coverage });
 }
 
 export function cacheDirectory({ temp }: Options): string {

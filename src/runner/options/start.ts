@@ -2,6 +2,7 @@
 import { originalsOf, putBack } from '../../base/aside.ts';
 import { readOptionalText } from '../../base/fs/read-text.ts';
 import { load } from '../../base/lazy.ts';
+import type { Wrapper } from '../../dialects/shared/config/script.ts';
 import { UsageError } from '../shared/usage-error.ts';
 
 export interface Start {
@@ -9,10 +10,11 @@ export interface Start {
 	nodeOptions: string[];
 	/** The working directory, for a package of a workspace. */
 	directory?: string;
+	wrapper?: Wrapper;
 }
 
 export function joinStarts(outer: Start | undefined, inner: Start): Start {
-	return { ...outer, env: { ...outer?.env, ...inner.env }, nodeOptions: inner.nodeOptions };
+	return { ...outer, env: { ...outer?.env, ...inner.env }, nodeOptions: inner.nodeOptions, wrapper: inner.wrapper };
 }
 
 /** Gives the runner's process the variables and the directory for as long as `work` takes. */

@@ -1,5 +1,5 @@
 import type { Annotations } from '../../annotations/tags.ts';
-import type { DialectSettings, EnvironmentSettings } from '../../protocol/launch.ts';
+import type { DialectSettings, EnvironmentSettings, JobSettings } from '../../protocol/launch.ts';
 import type { Project } from '../options/project.ts';
 
 /** One run of one test file. */
@@ -31,6 +31,8 @@ export interface Job {
 	expects?: 'library' | 'tests' | 'nothing';
 	/** Why the project's own runner runs it. */
 	handover?: string;
+	/** How its coverage is counted. */
+	counting?: Pick<JobSettings, 'coverage' | 'counters'>;
 	/** The outcome, where planning has already decided it. */
 	decided?: { status: 'skipped' | 'failed'; reason: string };
 }

@@ -51,7 +51,7 @@ export async function handOver(
 			projects: projectsOf(own, options),
 			// Reports and thresholds that we have not read are left to the runner.
 			givesCoverage:
-				shared.coverage !== undefined && !own[0]?.project.dialect?.config.isUnread && own[0]?.handover !== ownCoverage,
+				own[0]?.counting !== undefined && !own[0]?.project.dialect?.config.isUnread && own[0]?.handover !== ownCoverage,
 		});
 		if (stop.aborted) break;
 		if (coverage) handed.coverage.push(coverage);

@@ -24,6 +24,7 @@ export interface OwnOrder {
 	projects?: string[];
 	/** Its counts are wanted, and no reports or thresholds of its own. */
 	givesCoverage?: boolean;
+	judges?: boolean;
 	updateSnapshots?: boolean;
 	stop: AbortSignal;
 }

@@ -6,6 +6,7 @@ import { expectsDebugger } from '../../base/debugging.ts';
 import type { TypeChecker } from '../../dialects/shared/config/reader.ts';
 import { type JobSettings, matchesFilter, selectsTitle } from '../../protocol/launch.ts';
 import { failedScript, type TestResult } from '../../protocol/results.ts';
+import { isCountedFromOutside } from '../coverage/wrappers.ts';
 import type { Options } from '../options/resolve.ts';
 import { defaultOptions } from '../options/resolve.ts';
 import type { Job } from '../plan/job.ts';
@@ -20,7 +21,7 @@ export interface RunContext {
 	options: Options;
 	pool: Pool;
 	/** The settings that all jobs of the run share. */
-	shared: Pick<JobSettings, 'cache' | 'coverage' | 'dependencies' | 'locations' | 'updateSnapshots'>;
+	shared: Pick<JobSettings, 'cache' | 'dependencies' | 'locations' | 'updateSnapshots'>;
 	/** Aborts when no more is to be started. */
 	stop: AbortSignal;
 }
@@ -33,6 +34,7 @@ export interface FinishedJob {
 }
 
 const isDebugged = expectsDebugger();
+const isCounted = isCountedFromOutside(process.env);
 /** A config or set-up file may change the variables before the first job asks whether they are those of a CI service. */
 const firstVariables = { ...process.env };
 let ci: boolean | undefined;
@@ -84,7 +86,12 @@ export async function runJob(
 	const settings = settingsOf(job, context);
 	const { env, nodeOptions = [], timeout = job.project.options.timeout } = job.annotations;
 	const flags = options.inspectBrk ? [...nodeOptions, `--inspect-brk=${options.inspectBrk}`] : nodeOptions;
-	const ownProcess = job.project.options.isolate === 'process' || job.ownProcess !== undefined || flags.length > 0;
+	const ownProcess =
+		job.project.options.isolate === 'process' ||
+		job.ownProcess !== undefined ||
+		flags.length > 0 ||
+		isCounted ||
+		isCountedFromOutside(env);
 	const limit = isDebugged || flags.some((flag) => flag.startsWith('--inspect')) ? 0 : timeout;
 	const batchable = !options.stopOnFail;
 	settings.timeout = limit;
@@ -163,6 +170,8 @@ function settingsOf(job: Job, { shared }: RunContext): JobSettings {
 		forceExit: own.forceExit || annotations.forceExit,
 		checksOutcome: annotations.checksOutcome,
 		ci: isCi(),
+		coverage: job.counting?.coverage,
+		counters: job.counting?.counters,
 		// V8 is slow to add properties after a spread.
 		...shared,
 	};

@@ -7,6 +7,8 @@ import { stat } from '../../base/fs/files.ts';
 import { now } from '../../base/natives.ts';
 import type { Coverage } from '../coverage/index.ts';
 import { openCoverage } from '../coverage/open.ts';
+import { printCoverage } from '../coverage/print.ts';
+import { startWrappers } from '../coverage/wrappers.ts';
 import { describeDialects } from '../options/project.ts';
 import { cacheDirectory, type Options } from '../options/resolve.ts';
 import type { Job } from '../plan/job.ts';
@@ -32,6 +34,8 @@ export interface Round {
 	selection?: Selection;
 	/** Is told of each job that ran to its end. Giving it makes jobs report the files that they loaded. */
 	onFinished?: (job: Job, finished: FinishedJob) => void;
+	/** Is given the figures of coverage. */
+	onCovered?: (map: CoverageMapData) => void;
 	/** More rounds will follow, so the setup is not torn down. */
 	keepOpen?: boolean;
 	/** Writes snapshots in this round, whatever the options say. */
@@ -82,7 +86,7 @@ export class Session {
 		this.#coverage = openCoverage(options);
 	}
 
-	async run({ stop, selection, onFinished, keepOpen, updateSnapshots }: Round): Promise<Summary> {
+	async run({ stop, selection, onFinished, onCovered, keepOpen, updateSnapshots }: Round): Promise<Summary> {
 		const { options, cache } = this;
 		const start = this.#opened ?? now();
 		this.#opened = undefined;
@@ -97,6 +101,8 @@ export class Session {
 		const endObservers = await startObservers(files, kept, { lanes: options.jobs, updatesSnapshots }, errors);
 		if (!errors.length) errors.push(...(await this.setUps.run(options.setup, projects, kept)));
 		const pool = this.#renewPool();
+		const starts = projects.map(({ start }) => start);
+		const endWrappers = await startWrappers(starts, options, onCovered !== undefined);
 		const planned = errors.length ? [] : await planJobs(files, options);
 		const { shuffle } = options;
 		const jobs = shuffle === undefined ? orderJobs(planned, pool.records) : shuffleJobs(planned, shuffle);
@@ -106,9 +112,9 @@ export class Session {
 		const isolate = options.inspectBrk ? 'process' : options.isolate;
 		const dialects = describeDialects(projects);
 		reporting.begin({ jobs: jobs.length, threads: pool.size, isolate, seed: shuffle, shard, dialects, handovers });
+		this.#coverage?.begin(cache, jobs);
 		const shared: RunContext['shared'] = {
 			cache,
-			coverage: this.#coverage?.begin(cache),
 			locations: reporting.needsLocations,
 			dependencies: onFinished !== undefined,
 			updateSnapshots: updatesSnapshots,
@@ -129,7 +135,13 @@ export class Session {
 			if (stop.aborted) stopped = 'interrupted';
 		}
 		if (jobs.length && stopped !== 'interrupted') await endObservers(jobs, results);
+		// A provider may need what the teardown closes.
+		if (!keepOpen) this.pool.close();
+		const covered = await this.#coverage?.end(files, results, stopped, counts);
 		if (!keepOpen) errors.push(...(await this.close()));
+		const wrapped = await endWrappers();
+		if (stopped !== 'interrupted') printCoverage(options, wrapped.text);
+		onCovered?.(Object.keys(wrapped.map).length ? wrapped.map : (covered?.map ?? {}));
 
 		errors.push(...takeExitCode(this.#exitCode));
 
@@ -142,8 +154,7 @@ export class Session {
 		const noneSelected =
 			jobs.length > 0 && !stopped && !shard && !errors.length && results.every(({ tests }) => !tests.length);
 		if (noneSelected) errors.push(whyNoneSelected(options, byLine.size > 0));
-		const covered = await this.#coverage?.end(files, results, stopped, counts);
-		errors.push(...(covered?.errors ?? []));
+		errors.push(...(covered?.errors ?? []), ...(stopped ? [] : wrapped.errors));
 		const summary = summarize(results, { duration: now() - start, stopped, errors, noneSelected });
 		if (shard && covered) summary.coverageCounts = covered.counts;
 		const faults = [...(await reporting.end(summary)), ...takeExitCode(this.#exitCode)];
@@ -154,8 +165,8 @@ export class Session {
 	}
 
 	/** Ends the workers and tears the setup down. Returns what went wrong in that. */
-	close(): Promise<string[]> {
-		this.pool.close();
+	async close(): Promise<string[]> {
+		await this.pool.close();
 		return this.setUps.tearDown();
 	}
 

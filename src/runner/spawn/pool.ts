@@ -93,14 +93,15 @@ export class Pool {
 		for (const lane of this.#lanes) lane.cool();
 	}
 
-	close(): void {
+	/** Resolves when all processes have ended, so that the system counts their time as ours. */
+	close(): Promise<unknown> {
 		clearInterval(this.#clock);
 		this.killAll('The run was ended.');
 		for (const lane of this.#lanes.splice(0)) lane.close();
 		process.off('exit', this.#removeScratch);
 		this.#removeScratch();
-		this.#reaper.close();
 		process.execPath = this.#execPath;
+		return this.#reaper.close();
 	}
 
 	#lane(index: number): Lane {

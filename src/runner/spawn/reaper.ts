@@ -26,7 +26,7 @@ export function killTree(child: ChildProcess): void {
  * A spinning test cannot notice that the runner is gone. Windows needs none: Node puts its children in a job object.
  */
 export class Reaper {
-	readonly #pids = new Set<number>();
+	readonly #children = new Set<ChildProcess>();
 	readonly #scratch: string;
 	#shell: ChildProcess | undefined;
 	#closed = process.platform === 'win32';
@@ -37,20 +37,26 @@ export class Reaper {
 	}
 
 	adopt(child: ChildProcess): void {
-		const { pid } = child;
-		if (pid === undefined) return;
-		this.#pids.add(pid);
+		if (child.pid === undefined) return;
+		this.#children.add(child);
 		child.once('exit', () => {
-			this.#pids.delete(pid);
+			this.#children.delete(child);
 			this.#tell();
 		});
 		// All workers get started before the shell does.
 		queueMicrotask(() => this.#tell());
 	}
 
-	close(): void {
+	/** Resolves when the adopted processes have ended. */
+	close(): Promise<unknown> {
 		this.#shell?.kill('SIGKILL');
 		this.#closed = true;
+		const exitOf = (child: ChildProcess): Promise<unknown> =>
+			new Promise((resolve) => {
+				child.once('exit', resolve).ref();
+				child.kill('SIGKILL');
+			});
+		return Promise.all([...this.#children].map(exitOf));
 	}
 
 	#tell(): void {
@@ -65,6 +71,6 @@ export class Reaper {
 			this.#shell.on('error', () => {}).unref();
 			this.#shell.stdin?.on('error', () => {});
 		}
-		this.#shell.stdin?.write(`${[...this.#pids].join(' ')}\n`);
+		this.#shell.stdin?.write(`${[...this.#children].map(({ pid }) => pid).join(' ')}\n`);
 	}
 }

@@ -141,9 +141,9 @@ test('coverage follows the config, with its thresholds', async () => {
 	const project = await projectWith(packages, files);
 	Assert.same(0, (await project.tester([])).code);
 	const { code, output } = await project.tester(['--coverage']);
-	Assert.contains('of functions (1 of 2)', output);
+	Assert.match('%A%functions%a%(50%%)%A%', output);
 	Assert.same(1, code);
-	Assert.equal(['DA:2,1', 'DA:5,0'], project.read('coverage/lcov.info').match(/^DA:.*/gm));
+	Assert.equal(['DA:1,1', 'DA:2,1', 'DA:4,0', 'DA:5,0'], project.read('coverage/lcov.info').match(/^DA:.*/gm));
 });
 
 test('watch mode reruns a file when a mapped module changes', async () => {

@@ -150,7 +150,7 @@ for (const isolate of ['worker', 'process']) {
 				const { branches, functions } = records[path];
 				Assert.equal(expectedHits(typed), hitsOf(records[path]), path);
 				Assert.equal(
-					[0, 2, 0, 6, 0, 2, 4, 0, 2, 0, 2, 0, 2, 2, 2, 0],
+					[0, 2, 0, 0, 6, 0, 2, 4, 0, 2, 0, 2, 0, 2, 2, 2, 0],
 					branches.details.map(({ taken }) => taken),
 					path,
 				);

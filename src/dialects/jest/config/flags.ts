@@ -1,6 +1,7 @@
 // Jest's command line. Most of its flags are keys of its config, which jest-config then checks.
 import { workerCount } from '../../../runner/shared/cpus.ts';
-import { always, coverageSwitch, type DialectFlag } from '../../shared/config/reader.ts';
+import { coverageSwitch } from '../../shared/config/coverage.ts';
+import { always, type DialectFlag } from '../../shared/config/reader.ts';
 
 function keys(names: string, flag: DialectFlag): Record<string, DialectFlag> {
 	return Object.fromEntries(names.split(/\s+/).map((key) => [`--${key}`, { key, ...flag }]));

@@ -17,6 +17,7 @@ export interface Installation extends Pick<JestSettings, 'version' | 'libraries'
 const dependents: Record<string, string> = {
 	'@jest/core': 'jest',
 	'jest-config': '@jest/core',
+	'@jest/reporters': '@jest/core',
 	'jest-circus': 'jest-config',
 	'jest-runner': 'jest-config',
 	'@jest/test-result': 'jest-runner',

@@ -15,16 +15,17 @@ export const ownJest: OwnRunner = {
 			passWithNoTests: options.passWithNoTests,
 			selectProjects: options.project,
 		}),
-	command({ root, launcher, words, names, files, projects, lists, report, coverage }) {
-		const replaced = /^--(json|outputFile|coverage(Directory|Threshold)?)(=|$)/;
+	command({ root, launcher, words, names, files, projects, lists, report, coverage, judges }) {
+		const replaced = /^--(json|outputFile|coverage(Directory)?)(=|$)/;
+		const kept = words.filter((word) => !coverage || judges || !word.startsWith('--coverageThreshold'));
 		return [
 			findCommand(launcher?.[0] ?? 'jest', root),
 			...(launcher ? [launcher[1], '--watchAll=false'] : []),
 			// A flag for a list would take the words after it.
 			...(files ? [...files, '--runTestsByPath'] : names),
-			...words.filter((word) => !replaced.test(word) || (!coverage && word.startsWith('--coverage'))),
+			...kept.filter((word) => !replaced.test(word) || (!coverage && word.startsWith('--coverage'))),
 			...flagsOf({ json: true, listTests: lists, outputFile: !lists && report, selectProjects: projects }),
-			...flagsOf(coverage ? { coverage: true, coverageDirectory: coverage, coverageThreshold: '{}' } : {}),
+			...flagsOf(coverage ? { coverage: true, coverageDirectory: coverage, coverageThreshold: !judges && '{}' } : {}),
 			...flagsOf({ coverageReporters: coverage && 'json' }),
 		];
 	},

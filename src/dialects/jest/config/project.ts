@@ -14,7 +14,7 @@ import { type Survey, survey } from './survey.ts';
 import { planTransforms } from './transforms.ts';
 
 /** What the projects of one config have in common. */
-export interface Common extends Pick<JestSettings, 'run' | 'esm' | 'isInBand' | 'started'> {
+export interface Common extends Pick<JestSettings, 'run' | 'esm' | 'isInBand' | 'started' | 'instrumenter'> {
 	jest: Installation;
 	configFile?: string;
 	setUps: GlobalSetUps;
@@ -73,6 +73,10 @@ export class JestProject implements DialectProject {
 		return checkSnapshots(this.#survey.snapshots, this.jestConfig, this.#common.jest, updatesSnapshots);
 	}
 
+	get modules(): string[] {
+		return this.#survey.modules;
+	}
+
 	findFiles(): string[] {
 		if (!this.#isFresh) this.#survey = survey(this.jestConfig, this.#common.jest);
 		this.#isFresh = false;
@@ -122,10 +126,10 @@ export class JestProject implements DialectProject {
 	}
 
 	#settings(): JestSettings {
-		const { jest, run, esm, isInBand, started } = this.#common;
+		const { jest, run, esm, isInBand, started, instrumenter } = this.#common;
 		const { manualMocks, packages } = this.#survey;
 		return {
-			...{ name: 'jest', version: jest.version, libraries: jest.libraries, run, esm, isInBand, started },
+			...{ name: 'jest', version: jest.version, libraries: jest.libraries, run, esm, isInBand, started, instrumenter },
 			...{ config: this.jestConfig, transforms: this.#transforms, manualMocks, packages, environment: { options: {} } },
 		};
 	}

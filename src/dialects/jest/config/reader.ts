@@ -6,6 +6,7 @@ import { readManifest } from '../../../lookup/manifest.ts';
 import { attemptConfig } from '../../../runner/shared/config-error.ts';
 import type { DialectConfig, DialectFlags, DialectReader, DialectRequest } from '../../shared/config/reader.ts';
 import type { JestConfig } from '../settings.ts';
+import { JestCoverage } from './coverage.ts';
 import { jestFlags } from './flags.ts';
 import { GlobalSetUps, inTestMode } from './global-setup.ts';
 import { findInstallation } from './installation.ts';
@@ -13,7 +14,7 @@ import { readJestConfig } from './jest-config.ts';
 import { ownJest } from './own-runner.ts';
 import { JestProject } from './project.ts';
 import { customReporters, startReporters } from './reporters.ts';
-import { runOptionsOf, thresholdsOf } from './run-options.ts';
+import { runOptionsOf } from './run-options.ts';
 
 export const jestReader: DialectReader = {
 	own: ownJest,
@@ -61,8 +62,8 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 	return {
 		projects,
 		observe,
-		options: runOptionsOf(run, configs, limitsWorkers),
-		thresholds: thresholdsOf(run, root),
+		options: runOptionsOf(run, limitsWorkers),
+		coverage: new JestCoverage(common, projects),
 		setUp: common.setUps.of(run, configs[0] as JestConfig),
 		files: [...new Set([...files, ...projects.flatMap((project) => project.files)])],
 	};

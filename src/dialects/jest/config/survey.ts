@@ -8,13 +8,15 @@ import type { Installation } from './installation.ts';
 
 export interface Survey extends Pick<JestSettings, 'manualMocks' | 'packages'> {
 	tests: string[];
+	/** All that has one of the config's extensions. */
+	modules: string[];
 	manifests: string[];
 	/** The files that configure Babel or swc for one directory. */
 	dotFiles: string[];
 	snapshots: string[];
 }
 
-interface JestUtil {
+export interface JestUtil {
 	globsToMatcher(globs: string[]): (path: string) => boolean;
 }
 
@@ -37,6 +39,7 @@ export function survey(config: JestConfig, jest: Installation): Survey {
 	const manifests = all.filter((path) => basename(path) === 'package.json');
 	const packages = manifests.map((path) => [readManifest(dirname(path)).name, dirname(path)]);
 	return {
+		modules,
 		tests: modules.filter((path) => isTest(path) && !isIgnored(path)),
 		manualMocks: Object.fromEntries([...mocks.map(([name, path]) => [name.replace(/\/index$/, ''), path]), ...mocks]),
 		packages: Object.fromEntries(packages.filter(([name]) => name)),

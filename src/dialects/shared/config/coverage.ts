@@ -1,46 +1,73 @@
-// Another runner's settings for coverage, in our words.
+// What the runner asks of the provider of coverage that another runner's config names.
+import type { CoverageMapData, FileCoverageData } from 'istanbul-lib-coverage';
+import type { CompiledText, Functions } from '../../../protocol/coverage.ts';
 
-import { join, resolve } from 'node:path';
-import { displayPath } from '../../../base/fs/read-text.ts';
-import { expand } from '../../../lookup/glob.ts';
-import type { RunOptions } from '../../../runner/shared/run-options.ts';
-import type { Threshold } from './reader.ts';
-
-/** Istanbul's reporters that we have, each with the format and name of its files. */
-const reports: Record<string, [format: string, name: string][]> = {
-	html: [['html', 'index.html']],
-	lcov: [
-		['lcov', 'lcov.info'],
-		['html', 'lcov-report/index.html'],
-	],
-	lcovonly: [['lcov', 'lcov.info']],
-	clover: [['clover', 'clover.xml']],
-	cobertura: [['cobertura', 'cobertura-coverage.xml']],
-};
-
-/** The paths and globs start at `root`. An included one that matches nothing is no fault there. */
-export function coverageOptions(
-	root: string,
-	directory = 'coverage',
-	reporters: string[],
-	include: string[],
-	exclude: string[],
-): RunOptions {
-	const anchor = (pattern: string): string =>
-		pattern.replace(/[^!].*/s, (rest) => displayPath(resolve(root, rest)) || '.');
-	const matches = (pattern: string): boolean => pattern.startsWith('!') || expand(pattern).length > 0;
-	const files = [...new Set(reporters)].flatMap((name) => (Object.hasOwn(reports, name) ? (reports[name] ?? []) : []));
-	return {
-		coverage: [...new Set(files.map(([format, name]) => `${format}:${anchor(join(directory, name))}`))],
-		coverageSrc: [
-			...include.map(anchor).filter(matches),
-			...exclude.filter((each) => /^[^!]/.test(each)).map((each) => `!${anchor(each)}`),
-		],
-		coverageMin: 0,
-	};
+export interface CoverageProvider {
+	/** The global in which instrumented code keeps its counters. Without it, V8 counts. */
+	counters?: string;
+	/** The jobs that are launched from now on run the code that it would count. `roots` are given if projects were chosen by name. */
+	start(roots?: string[]): void;
+	/** Returns the figures of all the files that it measures, loaded or not. */
+	count(recorded: Recorded): Promise<CoverageMapData>;
+	/** Writes the config's reports and checks its thresholds. */
+	report(map: CoverageMapData, round: CoveredRound): Promise<ProviderReport>;
 }
 
-export function limitsOf({ lines, statements, branches, functions }: Record<string, unknown>): Threshold['limits'] {
-	const given = Object.entries({ lines, statements, branches, functions }).filter(([, limit]) => limit !== undefined);
-	return Object.fromEntries(given.map(([metric, limit]) => [metric, Number(limit)]));
+export interface Recorded {
+	/** A script has no code if it did not run as the provider's. */
+	scripts: (Partial<CompiledText> & { path: string; runs: Functions[] })[];
+	counters: FileCoverageData[];
+}
+
+export interface CoveredRound {
+	/** All tests have run, and none has failed. */
+	isSound: boolean;
+	/** The absolute paths of reports that must not be cleaned away. */
+	spared: string[];
+}
+
+export interface ProviderReport {
+	/** What it would print. */
+	text: string;
+	errors: string[];
+}
+
+/** The least coverage of some files. */
+export interface Threshold {
+	/** In percent. A negative number is how many may be left uncovered. */
+	limits: Partial<Record<'lines' | 'statements' | 'branches' | 'functions', number>>;
+	/** Where `files` start. */
+	root: string;
+	/** Paths or globs. Without them, all measured files count. */
+	files?: string[];
+	perFile?: boolean;
+}
+
+export const coverageFormats: string[] =
+	'html lcov clover cobertura json json-summary html-spa lcovonly teamcity text text-lcov text-summary'.split(' ');
+
+/** Our `--coverage` is followed by the file of a report. */
+export const coverageSwitch: RegExp = new RegExp(
+	`^(?!.*\\.(html?|info|lcov|xml|json)$|(${coverageFormats.join('|')}):)`,
+	'i',
+);
+
+export function matchesNoFile(pattern: string): string {
+	return `The config has a threshold of coverage for ${pattern}, which matches no measured file.`;
+}
+
+/** Istanbul's reporters for the terminal write to stdout, which may belong to another format. */
+export async function printedBy(work: () => unknown): Promise<string> {
+	const { write } = process.stdout;
+	let text = '';
+	process.stdout.write = (chunk: unknown): boolean => {
+		text += chunk;
+		return true;
+	};
+	try {
+		await work();
+		return text;
+	} finally {
+		process.stdout.write = write;
+	}
 }

@@ -33,6 +33,8 @@ export interface OwnRequest {
 	report: string;
 	/** Where it is to leave coverage-final.json, instead of its own reports and thresholds. */
 	coverage?: string;
+	/** It checks its thresholds all the same. */
+	judges?: boolean;
 }
 
 export const requestVariable = 'TESTER_OWN_REQUEST';

@@ -3,6 +3,7 @@
 import type { JobResult } from '../../../../reporters/types.ts';
 import type { DialectSettings, EnvironmentSettings } from '../../../protocol/launch.ts';
 import type { RunOptions } from '../../../runner/shared/run-options.ts';
+import type { CoverageProvider, Threshold } from './coverage.ts';
 import type { DialectName } from './detect.ts';
 import type { OwnRunner } from './own-runner.ts';
 
@@ -48,8 +49,6 @@ export interface DialectFlag {
 }
 
 export const always = /^/;
-/** Our `--coverage` is followed by the file of a report. */
-export const coverageSwitch = /^(?!.*\.(html?|info|lcov|xml)$|(html|lcov|clover|cobertura):)/i;
 
 export type DialectFlags = Record<string, string | boolean | string[] | undefined>;
 
@@ -74,7 +73,9 @@ export interface DialectConfig {
 	projects: DialectProject[];
 	/** What the config says about the whole run, such as `stopOnFail`. Our own config and flags override it. */
 	options?: RunOptions;
-	/** They count if the run measures coverage. */
+	/** It measures if `options.coverageMin` or the user turns coverage on. */
+	coverage?: CoverageProvider;
+	/** Where there is no provider to check them. */
 	thresholds?: Threshold[];
 	/** The absolute paths of all that was read. A change to one affects every test, and restarts watch mode. */
 	files: string[];
@@ -97,18 +98,6 @@ export interface ObservedRound {
 	/** How many jobs can run at once. */
 	lanes: number;
 	updatesSnapshots: boolean;
-}
-
-/** The least coverage of some files. */
-export interface Threshold {
-	/** In percent. A negative number is how many may be left uncovered. */
-	limits: Partial<Record<'lines' | 'statements' | 'branches' | 'functions', number>>;
-	/** Where `files` and `except` start. */
-	root: string;
-	/** Paths or globs. Without them, all measured files count. */
-	files?: string[];
-	except?: string[];
-	perFile?: boolean;
 }
 
 /** Runs in the runner's process. Its changes to `process.env` reach the tests. It may return the teardown. */

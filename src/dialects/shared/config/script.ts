@@ -15,6 +15,8 @@ export interface ScriptCall {
 	nodeOptions: string[];
 	words: string[];
 	launcher?: Launcher;
+	/** c8 or nyc with its flags, where one stands around the runner, and then the commands of it that follow. */
+	measuring?: string[][];
 	/** What could change its verdicts in a way that we cannot tell. */
 	obstacle?: string;
 }
@@ -27,13 +29,23 @@ export interface ExpandedCall {
 	env: Record<string, string>;
 	nodeOptions: string[];
 	words: string[];
+	wrapper?: Wrapper;
+}
+
+/** A tool of coverage around the runner. */
+export interface Wrapper {
+	root: string;
+	/** `c8`, `nyc` or `node`, and its flags. */
+	words: string[];
+	/** The commands that report or check afterwards. */
+	after: string[][];
 }
 
 const launcherLine = /^((react-scripts|react-app-rewired|craco|tsdx|dts) test|vue-cli-service test:unit)$/;
 const runnerCommand = /^(?:\S*(?:node_modules|bin)\/(?:\S*\/)?)?(vitest|jest|(?:_|ts-)?mocha)(?:\.[cm]?js)?$/;
 /** These start the command that follows, and change nothing but the variables that they are given. */
 const plainWrapper = /^(cross-env|env|time|exec|npx|pnpx|bunx|npm|pnpm|yarn|run|--)$/;
-const coverageWrapper = /^(nyc|c8)$/;
+const coverageWrapper = /^(?:\S*\/)?(nyc|c8)(?:\.js)?$/;
 const packageManager = /^(npm|pnpm|yarn|bun)$/;
 const forOtherPackages = /^(-r|-F|-C|-ws?|--(recursive|filter|dir|cwd|prefix|workspaces?)|workspaces?)(=|$)/;
 const startsNoRunner = /^(\S*\/)?(tester(\.js)?|echo|rm|rimraf|mkdir|cp|mv|eslint|prettier|tsc|turbo|nx|lerna)$/;
@@ -43,7 +55,7 @@ export function findCalls(scripts: Record<string, unknown>, name: string, caller
 	if (typeof script !== 'string' || callers.includes(name)) return [];
 	const exported: string[] = [];
 	let obstacle: string | undefined;
-	return splitCommands(script).flatMap((words) => {
+	const calls = splitCommands(script).flatMap((words) => {
 		const [first = ''] = words;
 		if (/^(export|set)$/i.test(first)) exported.push(...words.filter((word) => assignment.test(word)));
 		if (/^(cd|pushd|source|\.)$/.test(first)) obstacle = `it has "${words.join(' ')}" before the runner`;
@@ -55,11 +67,58 @@ export function findCalls(scripts: Record<string, unknown>, name: string, caller
 			obstacle: obstacle ?? call.obstacle,
 		}));
 	});
+	// A report or check belongs to the last runner that was measured before it, which may stand in a calling script.
+	const isFollowUp = (call: ScriptCall): boolean => call.script === '';
+	return calls.filter((call, index) => {
+		const owner = isFollowUp(call) && calls.slice(0, index).findLast((each) => each.measuring && !isFollowUp(each));
+		if (owner) owner.measuring?.push(...(call.measuring ?? []));
+		return !isFollowUp(call) || (!owner && callers.length > 0);
+	});
+}
+
+/** Returns nothing if the command is not one of c8 or nyc. Where it starts no tests, its call has no script. */
+function measuredCalls(words: string[], scripts: Record<string, unknown>, callers: string[]): ScriptCall[] | undefined {
+	const at = words.findIndex((word) => coverageWrapper.test(word));
+	if (at < 0 || words.slice(0, at).some((word) => runnerCommand.test(word))) return undefined;
+	const starts = (word: string, index: number): boolean =>
+		index > at &&
+		(plainWrapper.test(word) || runnerCommand.test(unquote(word)) || /^(node|tsx)$/.test(word)) &&
+		!/^(-i|--require)$/.test(words[index - 1] ?? '');
+	const inner = words.findIndex(starts);
+	const tool = [
+		coverageWrapper.exec(words[at] ?? '')?.[1] ?? '',
+		...words.slice(at + 1, inner < 0 ? undefined : inner),
+	];
+	if (inner < 0) {
+		const isFollowUp = /^(report|check-coverage)$/.test(tool[1] ?? '');
+		return isFollowUp
+			? [{ runner: 'node', script: '', assignments: [], nodeOptions: [], words: [], measuring: [tool] }]
+			: [];
+	}
+	const before = words.slice(0, at).filter((word) => word !== 'node');
+	const calls = callsOf(
+		words.slice(inner).filter((word, index) => index || word !== '--'),
+		scripts,
+		callers,
+	);
+	const unknown = before.find(isObstacle);
+	return calls.map((call) => ({
+		...call,
+		assignments: [...before.filter((word) => assignment.test(word)), ...call.assignments],
+		obstacle: call.obstacle ?? (unknown && `it starts the runner through ${unknown}`),
+		measuring: [tool],
+	}));
+}
+
+function isObstacle(word: string): boolean {
+	return !plainWrapper.test(word) && !assignment.test(word) && !word.startsWith('-');
 }
 
 function callsOf(words: string[], scripts: Record<string, unknown>, callers: string[]): ScriptCall[] {
 	const [command = '', ...rest] = words;
 	if (startsNoRunner.test(command)) return [];
+	const measured = measuredCalls(words, scripts, callers);
+	if (measured) return measured;
 	const script = callers.at(-1) ?? '';
 	if (/^(run-[sp]|npm-run-all2?)$/.test(command)) {
 		const patterns = rest.map((word) => unquote(word).replace(/[^\w:*-]/g, '\\$&'));
@@ -99,9 +158,7 @@ function runnerIn(words: string[]): Omit<ScriptCall, 'script'> | undefined {
 
 	const hasNode = node >= 0 && node < start;
 	const before = words.slice(0, hasNode ? node : start);
-	const measured = before.findIndex((word) => coverageWrapper.test(word));
-	const wrappers = before.slice(0, measured < 0 ? undefined : measured);
-	const unknown = wrappers.find((word) => !plainWrapper.test(word) && !assignment.test(word) && !word.startsWith('-'));
+	const unknown = before.find(isObstacle);
 	const afterNode = hasNode
 		? [...(words[node] === 'tsx' ? ['--import=tsx'] : []), ...words.slice(node + 1, start)]
 		: [];
@@ -156,7 +213,9 @@ export function expandCall(call: ScriptCall, root: string): ExpandedCall {
 		const [, name = '', value = ''] = assignment.exec(expand([each])[0] ?? '') ?? [];
 		env[name] = value;
 	}
-	return { env, launcher: call.launcher, nodeOptions: expand(call.nodeOptions), words: expand(call.words) };
+	const [tool, ...after] = call.measuring?.map(expand) ?? [];
+	const wrapper = tool && { root, words: tool, after };
+	return { env, launcher: call.launcher, nodeOptions: expand(call.nodeOptions), words: expand(call.words), wrapper };
 }
 
 export function notUnderstood({ script }: ScriptCall, reason: string): UsageError {

@@ -13,6 +13,7 @@ import { currentHost } from '../../../protocol/messages.ts';
 const { compileFunction } = vm;
 /** A debugger needs the source maps. */
 const mayBeDebugged = expectsDebugger();
+const isCountedByNode = Boolean(process.env.NODE_V8_COVERAGE);
 
 export class ModuleFunction {
 	readonly #name: string;
@@ -31,13 +32,13 @@ export class ModuleFunction {
 	) {
 		this.#name = name;
 		this.#compiled = typeof code === 'string' ? undefined : code;
-		const text = typeof code === 'string' ? code : mayBeDebugged ? withInlineMap(code) : code.code;
+		const text = typeof code === 'string' ? code : mayBeDebugged && !code.isMeasured ? withInlineMap(code) : code.code;
 		this.mayRequire = /require|eval/.test(text);
 		const importModuleDynamically = (specifier: string): never => onImport(specifier) as never;
 		const options = { filename: name, importModuleDynamically };
 		// Coverage counts by offsets in the code's own text, which a cached function has in a wrapper.
 		this.#function =
-			scope || mayBeDebugged || settings.coverage !== undefined
+			scope || mayBeDebugged || isCountedByNode || settings.coverage !== undefined
 				? (compileFunction(text, parameters, { ...options, contextExtensions: scope ? [scope] : [] }) as Body)
 				: compileBody(text, parameters, options);
 	}

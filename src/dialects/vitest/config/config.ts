@@ -47,6 +47,7 @@ interface Dependencies {
 
 export interface Coverage {
 	enabled?: boolean;
+	provider?: string;
 	include?: Many<string>;
 	exclude?: Many<string>;
 	reporter?: Many<string | [string, unknown]>;

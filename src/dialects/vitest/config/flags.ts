@@ -1,12 +1,7 @@
 // The flags of Vitest's command. Most set the key of `test` that has their name.
 import { UsageError } from '../../../runner/shared/usage-error.ts';
-import {
-	always,
-	coverageSwitch,
-	type DialectFlag,
-	type DialectFlags,
-	type DialectRequest,
-} from '../../shared/config/reader.ts';
+import { coverageSwitch } from '../../shared/config/coverage.ts';
+import { always, type DialectFlag, type DialectFlags, type DialectRequest } from '../../shared/config/reader.ts';
 import type { Test } from './config.ts';
 
 type Table = Record<string, DialectFlag>;

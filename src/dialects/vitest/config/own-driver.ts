@@ -31,7 +31,7 @@ interface Api {
 	startVitest(mode: 'test', names: string[], options: Options, overrides?: object): Promise<Vitest | undefined>;
 }
 
-async function drive({ words, projects, lists, report, coverage }: OwnRequest): Promise<void> {
+async function drive({ words, projects, lists, report, coverage, judges }: OwnRequest): Promise<void> {
 	const api: Api = await import(pathToFileURL(createRequire(process.argv[2] ?? '').resolve('vitest/node')).href);
 	// Before 1.3 it keeps its parser to itself.
 	const { filter, options: parsed } = api.parseCLI?.(['vitest', 'run', ...words]) ?? {
@@ -51,7 +51,9 @@ async function drive({ words, projects, lists, report, coverage }: OwnRequest): 
 		process.stdout.write(`\n${JSON.stringify(paths)}\n`, () => process.exit());
 		return;
 	}
-	const overrides = { plugins: [{ name: 'plain-tester:coverage', configureVitest: redirectCoverage(coverage) }] };
+	const overrides = {
+		plugins: [{ name: 'plain-tester:coverage', configureVitest: redirectCoverage(coverage, judges) }],
+	};
 	if (coverage) options.coverage = { ...Object(options.coverage), enabled: true, reportsDirectory: coverage };
 	const vitest = await api.startVitest('test', filters, options, coverage ? overrides : undefined);
 	const testResults = (vitest?.state.getFiles() ?? []).map(
@@ -68,12 +70,15 @@ async function drive({ words, projects, lists, report, coverage }: OwnRequest): 
 }
 
 /** Options can add reports and thresholds, but take none away. */
-function redirectCoverage(directory?: string): (context: { vitest: { config: { coverage: object } } }) => void {
+function redirectCoverage(
+	directory?: string,
+	judges?: boolean,
+): (context: { vitest: { config: { coverage: object } } }) => void {
 	const wanted = {
 		reportsDirectory: directory,
 		reporter: [['json', {}]],
 		reportOnFailure: true,
-		thresholds: undefined,
+		...(judges ? {} : { thresholds: undefined }),
 	};
 	return ({ vitest }) => void Object.assign(vitest.config.coverage, wanted);
 }

@@ -10,7 +10,7 @@ import { findModule } from '../../../lookup/packages.ts';
 import type { EnvironmentSettings } from '../../../protocol/launch.ts';
 import type { DialectJob, DialectLaunch, DialectProject, SetUp } from '../../shared/config/reader.ts';
 import { defaultExtensions, Resolver } from '../resolver.ts';
-import type { ViteSettings, VitestSettings } from '../settings.ts';
+import type { PluginSettings, ViteSettings, VitestSettings } from '../settings.ts';
 import { type TestConfig, testConfigKeys } from '../settings.ts';
 import { splitId } from '../vite/ids.ts';
 import { Plugins } from '../vite/plugins.ts';
@@ -24,7 +24,7 @@ import { actsAtStart } from './plugins.ts';
 import { workersOf } from './run-options.ts';
 import type { Server } from './server.ts';
 import { defaultsOf } from './stand-ins.ts';
-import { conditionsOf, patternOf, viteSettings } from './vite-settings.ts';
+import { conditionsOf, patternOf, pluginSettings, viteSettings } from './vite-settings.ts';
 import type { Resolved, Workspace } from './workspace.ts';
 
 /** Every file shuffles its tests by the same seed. */
@@ -50,6 +50,7 @@ export class VitestProject implements DialectProject {
 	readonly #testConfig: TestConfig;
 	readonly #snapshotPath: Test['resolveSnapshotPath'];
 	readonly #vite: Partial<Record<Side, ViteSettings>> = {};
+	readonly #measuring: Partial<Record<Side, PluginSettings>> = {};
 	/** They remember the disk, until the next search for files. */
 	#resolvers: Resolver[] | undefined;
 	readonly #matches = new Map<string, Set<string>>();
@@ -173,6 +174,7 @@ export class VitestProject implements DialectProject {
 				isCi: this.#workspace.isCi,
 				stubsAssets: environment && this.#test.pool?.startsWith('vm') && this.#test.deps?.web?.transformCss !== false,
 				server: this.#server.address,
+				coverage: this.#measuringFor(environment ? 'client' : 'ssr'),
 				hooks: this.#hooks,
 			},
 			environment,
@@ -185,6 +187,15 @@ export class VitestProject implements DialectProject {
 			},
 			nodeOptions: execArgv,
 		};
+	}
+
+	#measuringFor(side: Side): PluginSettings | undefined {
+		const { measuring } = this.#server;
+		if (measuring === undefined) return undefined;
+		const names = this.#viteFor(side).plugins?.names ?? [];
+		const more = [measuring, this.#test.include, this.#setupFiles, this.#workspace.installed];
+		this.#measuring[side] ??= pluginSettings(this.#project, names, this.#workspace, more);
+		return this.#measuring[side];
 	}
 
 	#viteFor(side: Side): ViteSettings {

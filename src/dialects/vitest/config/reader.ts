@@ -6,12 +6,13 @@ import { useCacheDirectory } from '../../../loader/cache.ts';
 import { attemptConfig } from '../../../runner/shared/config-error.ts';
 import { findConfig } from '../../shared/config/detect.ts';
 import type { DialectConfig, DialectReader, DialectRequest, SetUp } from '../../shared/config/reader.ts';
+import { coverageOf } from './coverage.ts';
 import { runnerVariables, withVariables } from './env.ts';
 import { flags, overridesOf } from './flags.ts';
 import { ownVitest } from './own-runner.ts';
 import { findInstalled } from './packages.ts';
 import { glob, VitestProject } from './project.ts';
-import { runOptions, thresholdsOf } from './run-options.ts';
+import { runOptions } from './run-options.ts';
 import { Server } from './server.ts';
 import { type Resolved, Workspace } from './workspace.ts';
 
@@ -50,7 +51,8 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 	const setUpRoot = top.setUp;
 	top.setUp = undefined;
 	const setUp: SetUp = async () => {
-		const close = [top, ...projects].some(({ hasQuestions }) => hasQuestions) ? await server.open() : undefined;
+		const close =
+			server.measuring || [top, ...projects].some(({ hasQuestions }) => hasQuestions) ? await server.open() : undefined;
 		try {
 			const tearDown = await setUpRoot?.();
 			return () => (async () => tearDown?.())().finally(close);
@@ -60,18 +62,16 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 			throw error;
 		}
 	};
+	const preloads = projects.flatMap((project) => project.preloads);
+	const covering = await translate(root, () => coverageOf(root, workspace.installed.directory, server, preloads));
 	let triggers: string[] | undefined;
 	return {
 		projects,
-		options: await translate(root, () =>
-			runOptions(
-				root,
-				request.flags,
-				workspace.traits,
-				projects.flatMap(({ preloads }) => preloads),
-			),
-		),
-		thresholds: thresholdsOf(root),
+		...covering,
+		options: {
+			...(await translate(root, () => runOptions(root, request.flags, workspace.traits))),
+			...covering.options,
+		},
 		setUp,
 		get files(): string[] {
 			triggers ??= glob(root.test.forceRerunTriggers ?? [], ['**/node_modules/**'], root.root);

@@ -3,10 +3,9 @@ import { resolve } from 'node:path';
 import { workerCount } from '../../../runner/shared/cpus.ts';
 import { Handover } from '../../../runner/shared/handover.ts';
 import type { RunOptions } from '../../../runner/shared/run-options.ts';
-import { coverageOptions, limitsOf } from '../../shared/config/coverage.ts';
-import type { DialectFlags, Threshold } from '../../shared/config/reader.ts';
+import type { DialectFlags } from '../../shared/config/reader.ts';
 import type { Traits } from '../versions.ts';
-import { isPlain, listOf, type Test } from './config.ts';
+import { listOf, type Test } from './config.ts';
 import type { Resolved } from './workspace.ts';
 
 type ReporterOptions = { outputFile?: string; stdout?: boolean };
@@ -30,40 +29,14 @@ export function workersOf({ fileParallelism, maxWorkers, poolOptions, pool }: Te
 	return count ? workerCount(String(count)) : undefined;
 }
 
-export function runOptions(
-	{ test, root }: Resolved,
-	flags: DialectFlags,
-	traits: Traits,
-	setupFiles: string[],
-): RunOptions {
-	const { coverage, bail, passWithNoTests, sequence, changed } = test;
+export function runOptions({ test, root }: Resolved, flags: DialectFlags, traits: Traits): RunOptions {
+	const { bail, passWithNoTests, sequence, changed } = test;
 	const options: RunOptions = { jobs: workersOf(test), stopOnFail: bail ? true : undefined, passWithNoTests, changed };
 	if (sequence?.sequencer) throw new Handover('a custom sequencer');
 	if (sequence?.shuffle === true || Object(sequence?.shuffle).files)
 		options.shuffle = sequence?.seed === undefined || sequence.seed >>> 0;
 	options.output = outputsOf(test, root, flags, traits);
-	if (!coverage?.enabled) return options;
-	const reporters = listOf(coverage.reporter ?? ['html', 'clover']).map((each) => listOf(each)[0] as string);
-	const exclude = [...listOf(coverage.exclude), ...setupFiles];
-	return {
-		...options,
-		...coverageOptions(root, coverage.reportsDirectory, reporters, listOf(coverage.include), exclude),
-	};
-}
-
-/** A key that is no metric and no switch is a glob with limits of its own. */
-export function thresholdsOf({ test: { coverage }, root }: Resolved): Threshold[] {
-	const all = coverage?.thresholds ?? {};
-	const make = (given: Record<string, unknown>, files?: string[]): Threshold => ({
-		root,
-		files,
-		limits: given[100] ? { lines: 100, statements: 100, branches: 100, functions: 100 } : limitsOf(given),
-		perFile: (given.perFile ?? all.perFile) === true,
-	});
-	const globs = Object.entries(all).flatMap(([key, value]) =>
-		isPlain(value) && key !== 'perFile' ? make(value, [key]) : [],
-	);
-	return [make(all), ...globs, ...(isPlain(all.perFile) ? [{ ...make(all.perFile), perFile: true }] : [])];
+	return options;
 }
 
 /** The flags choose the reporters, or else the config does. Of the config's, only those that write a file count. */

@@ -8,13 +8,15 @@ import { type Answer, type ModuleQuestion, type Question, unpack } from '../vite
 import { Thread } from '../vite/thread.ts';
 import type { Test } from './config.ts';
 import { runnerVariables, type Variables } from './env.ts';
-import type { ViteQuestion, ViteSetting } from './vite-thread.ts';
+import type { CoverageQuestion, ViteQuestion, ViteSetting } from './vite-thread.ts';
 
 export class Server {
 	/** Is absent until it is open. */
 	address: string | undefined;
 	/** What the plug-ins have set as they started. */
 	variables: Variables = {};
+	/** Is set once the provider of coverage is to measure. Its patterns start at `roots`. */
+	measuring: { roots: string[]; settings: string } | undefined;
 	readonly #test: Test;
 	readonly #setting: () => ViteSetting;
 	/** The files that the plug-ins have read, and may remember. */
@@ -42,6 +44,8 @@ export class Server {
 		const directory = mkdtempSync(join(tmpdir(), 'tester-'));
 		this.address = join(process.platform === 'win32' ? '\\\\?\\pipe' : '', directory, 'socket');
 		await new Promise<void>((resolve, reject) => server.on('error', reject).listen(this.address, resolve).unref());
+		// The provider will be needed, and starts beside the tests.
+		if (this.measuring) this.#askVite({ hook: 'start' }).catch(() => {});
 		return async () => {
 			server.close();
 			rmSync(directory, { recursive: true, force: true });
@@ -57,6 +61,10 @@ export class Server {
 	/** Runs the hooks with which plug-ins start. Otherwise, Vite starts at the first question. */
 	async startVite(): Promise<void> {
 		this.variables = unpack(await this.#askVite({ hook: 'start' })) ?? {};
+	}
+
+	async tell<Value>(question: CoverageQuestion): Promise<Value> {
+		return unpack<Value>(await this.#askVite(question)) as Value;
 	}
 
 	/** For a global set-up, which runs while no test does. */
@@ -84,7 +92,11 @@ export class Server {
 			this.#read.clear();
 		}
 		const env = { ...process.env, ...runnerVariables() };
-		this.#thread ??= new Thread(bundlePath('vite-plugins'), this.#setting(), { env });
+		this.#thread ??= new Thread(
+			bundlePath('vite-plugins'),
+			{ ...this.#setting(), measuredRoots: this.measuring?.roots },
+			{ env },
+		);
 		return this.#thread;
 	}
 

@@ -76,7 +76,8 @@ export function viteSettings(project: Resolved, side: Side, workspace: Workspace
 		inlineLimit: typeof limit === 'function' || limit === undefined ? undefined : Number(limit),
 		classNames: css.modules?.classNameStrategy,
 		css: styles.length ? { include: styles, exclude: listOf(css.exclude).map(patternOf) } : undefined,
-		plugins: names.length || styles.length ? pluginSettings(project, names, workspace) : undefined,
+		plugins:
+			project.configFile && (names.length || styles.length) ? pluginSettings(project, names, workspace) : undefined,
 	};
 }
 
@@ -145,13 +146,13 @@ function defined(values: Record<string, unknown>): Record<string, unknown> {
 }
 
 /** Plug-ins read files of their own, such as svelte.config.js, which lie beside the config. */
-function pluginSettings(
+export function pluginSettings(
 	{ configFile, name, isRoot, root, variables }: Resolved,
 	names: string[],
 	{ modules, overrides }: Workspace,
-): PluginSettings | undefined {
-	if (!configFile) return undefined;
-	const beside = [...new Set([root, dirname(configFile), process.cwd()])].flatMap((directory) =>
+	more?: unknown,
+): PluginSettings {
+	const beside = [...new Set([root, configFile ? dirname(configFile) : root, process.cwd()])].flatMap((directory) =>
 		readdirSync(directory)
 			.filter((name) => /config|rc\b|lock|^package\.json$/.test(name))
 			.map((name) => join(directory, name)),
@@ -165,6 +166,6 @@ function pluginSettings(
 	return {
 		project: isRoot ? undefined : name,
 		names,
-		digest: hash.update(JSON.stringify([stamps, read, variables, overrides.mode])).digest('base64url'),
+		digest: hash.update(JSON.stringify([stamps, read, variables, overrides.mode, more])).digest('base64url'),
 	};
 }

@@ -4,30 +4,38 @@ import { createRequire, syncBuiltinESMExports } from 'node:module';
 import { join, resolve as resolvePath } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { workerData } from 'node:worker_threads';
+import type { CoverageMapData } from 'istanbul-lib-coverage';
 import { readSource } from '../../../base/fs/files.ts';
 import { isInstalled } from '../../../base/fs/paths.ts';
 import { witnessOf } from '../../../modules/store.ts';
+import type { CoveredRound, Recorded } from '../../shared/config/coverage.ts';
 import { splitId } from '../vite/ids.ts';
 import type { Answer, ModuleQuestion, Transformed } from '../vite/questions.ts';
 import type { ThreadData } from '../vite/thread.ts';
+import { type CoveredProject, type CoveredVitest, Provider } from './provider.ts';
 
 export interface ViteSetting {
 	/** Where Vitest is installed. */
 	directory: string | undefined;
 	/** As Vitest's command line would give them. */
 	options: object;
+	/** Are given if the provider of coverage is wanted. */
+	measuredRoots?: string[];
 }
 
-export type ViteQuestion = ModuleQuestion | { hook: 'start' } | { hook: 'close' };
+export type CoverageQuestion =
+	{ hook: 'count'; recorded: Recorded } | { hook: 'report'; map: CoverageMapData; round: CoveredRound };
+
+export type ViteQuestion = ModuleQuestion | CoverageQuestion | { hook: 'start' } | { hook: 'close' };
 
 type Hook = (this: unknown, ...values: unknown[]) => unknown;
 type HookName = 'resolveId' | 'load' | 'transform';
 type Plugin = { name: string } & Partial<Record<HookName, Hook | { handler: Hook }>>;
 
 /** The parts of the two APIs that all versions share. */
-interface Vitest {
+interface Vitest extends CoveredVitest {
 	vite: Vite;
-	projects: { name: string; vite: Vite }[];
+	projects: (CoveredProject & { name: string; vite: Vite })[];
 	close(): Promise<void>;
 }
 
@@ -46,11 +54,16 @@ const variables = { ...process.env };
 const observed = new WeakSet<Plugin>();
 /** These would rewrite what our own module system handles. */
 const replaced = /^(vitest:|vite:(import-analysis|import-glob|dynamic-import-vars|define|client-inject)$)/;
+/** Vite's code of a measured module still leaves resolving and defines to us. */
+const replacedInMeasured = /^vite:(import-analysis|dynamic-import-vars|define|client-inject)$/;
 /** Vite's own plug-ins, but for those that process style sheets. */
 const builtIn = /^(alias$|builtin:|vitest|vite:(?!css(-post)?$))/;
 /** Every component of Vue imports this one, so each run would have to start Vite for it. */
 const constantModules = /^\0plugin-vue:export-helper$/;
 let started: Promise<Vitest> | undefined;
+let provider: Provider | undefined;
+/** Tells which of the replaced plug-ins are off for the question at hand. */
+let isOff = (_name: string): boolean => true;
 /** What the hooks of the project's plug-ins have done for the question at hand. */
 let seen = { path: '', hooks: new Set<HookName>(), watched: new Set<string>() };
 /** What they have read as they started or for any question, besides its own file. A later answer may rest on it too. */
@@ -82,25 +95,43 @@ async function answer(question: ViteQuestion): Promise<Answer> {
 		const set = Object.entries(process.env).filter(([name, value]) => variables[name] !== value);
 		return { value: Object.fromEntries(set), watched: [...othersRead].map(witnessOf) };
 	}
+	if (question.hook === 'count' || question.hook === 'report') {
+		isOff = () => false;
+		const { hook } = question;
+		return {
+			value: await (hook === 'count'
+				? provider?.count(question.recorded)
+				: provider?.report(question.map, question.round)),
+		};
+	}
 	const { id, side, plugins } = question;
-	const vite = vitest.projects.find(({ name }) => name === plugins.project)?.vite ?? vitest.vite;
+	const project = vitest.projects.find(({ name }) => name === plugins.project);
+	const vite = project?.vite ?? vitest.vite;
 	for (const plugin of [...vite.config.plugins, ...(vite.environments?.[side]?.plugins ?? [])]) {
 		if (plugins.names.includes(plugin.name) || !builtIn.test(plugin.name)) observe(plugin);
-		else if (replaced.test(plugin.name)) plugin.transform &&= () => undefined;
+		else if (replaced.test(plugin.name)) makeSwitchable(plugin);
 	}
 	const [path, query] = splitId(id);
 	const options = { ssr: side === 'ssr' };
 	seen = { path: resolvePath(path), hooks: new Set(), watched: new Set() };
+	if (question.hook === 'measure' && !provider?.measures(path)) return { lasts: true };
+	const isViteForm = question.hook === 'measure' && !question.staysModule;
+	isOff = (name) =>
+		isViteForm ? replacedInMeasured.test(name) : question.hook !== 'measure' || name !== 'vitest:coverage-transform';
 	// A plug-in serves a part of a component from what it kept of the whole, which may have come from our cache.
-	if (question.hook === 'transform' && question.source !== undefined && query.includes('&type='))
+	if (question.hook !== 'resolveId' && question.source !== undefined && query.includes('&type='))
 		await transform(vite, path, readSource(path), options);
 	seen.hooks.clear();
+	if (question.hook === 'measure') seen.hooks.add('transform');
 	const value = await (question.hook === 'resolveId'
 		? resolve(vite, question, options)
-		: transform(vite, id, question.source, options));
+		: isViteForm
+			? provider?.compile(project ?? vitest.getRootProject(), side, id, path)
+			: transform(vite, id, question.source, options));
 	const watched = [...new Set([...seen.watched, ...othersRead])].filter((each) => each !== path);
-	const isOfFile = question.hook === 'transform' && (question.source !== undefined || constantModules.test(id));
-	return { value, watched: watched.map(witnessOf), lasts: isOfFile || !seen.hooks.has('load') };
+	const isOfFile = question.hook !== 'resolveId' && (question.source !== undefined || constantModules.test(id));
+	const listsFiles = isViteForm && question.source.includes('import.meta.glob');
+	return { value, watched: watched.map(witnessOf), lasts: !listsFiles && (isOfFile || !seen.hooks.has('load')) };
 }
 
 async function start(): Promise<Vitest> {
@@ -109,8 +140,13 @@ async function start(): Promise<Vitest> {
 	process.env.VITE_CONFIG_NATIVE_IGNORE_WARNING = 'true';
 	const entry = createRequire(join(setting.directory, 'package.json')).resolve('vitest/node');
 	const { createVitest } = await import(pathToFileURL(entry).href);
-	const unwanted = { watch: false, api: false, ui: false, coverage: { enabled: false }, typecheck: { enabled: false } };
-	return recording(() => createVitest('test', { ...setting.options, ...unwanted }, { logLevel: 'error' }));
+	const unwanted = { watch: false, api: false, ui: false, typecheck: { enabled: false } };
+	const coverage = { ...Object(Reflect.get(setting.options, 'coverage')), enabled: Boolean(setting.measuredRoots) };
+	const vitest = await recording(() =>
+		createVitest('test', { ...setting.options, ...unwanted, coverage }, { logLevel: 'error' }),
+	);
+	if (setting.measuredRoots) provider = await Provider.open(vitest, setting.measuredRoots);
+	return vitest;
 }
 
 async function recording<Value>(work: () => Value): Promise<Value> {
@@ -182,6 +218,17 @@ function observe(plugin: Plugin): void {
 		}
 		plugin[name] = typeof hook === 'function' ? handler : { ...hook, handler };
 	}
+}
+
+function makeSwitchable(plugin: Plugin): void {
+	const hook = plugin.transform;
+	if (!hook || observed.has(plugin)) return;
+	observed.add(plugin);
+	const original = typeof hook === 'function' ? hook : hook.handler;
+	function handler(this: unknown, ...values: unknown[]): unknown {
+		return isOff(plugin.name) ? undefined : original.apply(this, values);
+	}
+	plugin.transform = typeof hook === 'function' ? handler : { ...hook, handler };
 }
 
 function explain(thrown: unknown, question: ViteQuestion): Answer {

@@ -1,5 +1,7 @@
 // What a project's plug-ins make of a module. Vite is asked only for what the cache lacks.
+import { isTypeScript } from '../../../base/fs/files.ts';
 import { cacheEntry } from '../../../loader/cache.ts';
+import { projectOf } from '../../../loader/resolve/tsconfig.ts';
 import { allHold } from '../../../modules/store.ts';
 import type { PluginSettings } from '../settings.ts';
 import { isStyleSheet } from './ids.ts';
@@ -27,6 +29,12 @@ export class Plugins {
 	transform(id: string, source?: string, read?: (path: string) => void): Transformed | undefined {
 		if (!this.#about.plugins.names.length && !isStyleSheet(id)) return undefined;
 		return this.#ask<Transformed>({ hook: 'transform', id, source, ...this.#about }, id, read);
+	}
+
+	/** Returns the code that the provider of coverage would count, or nothing if it leaves the module out. */
+	measure(id: string, source: string, staysModule: boolean, read?: (path: string) => void): Transformed | undefined {
+		const options = isTypeScript(id) && projectOf(id).options;
+		return this.#ask<Transformed>({ hook: 'measure', id, source, options, staysModule, ...this.#about }, id, read);
 	}
 
 	#ask<Value>(question: ModuleQuestion, subject: string, read?: (path: string) => void): Value | undefined {

@@ -8,6 +8,8 @@ export type Side = 'client' | 'ssr';
 export type ModuleQuestion = { id: string; side: Side; plugins: PluginSettings } & (
 	| { hook: 'resolveId'; importer: string; found: string | undefined }
 	| { hook: 'transform'; source: string | undefined }
+	/** `options` are the compiler's, on which the answer rests. Under bypass, the code must stay an ES module. */
+	| { hook: 'measure'; source: string; options: unknown; staysModule: boolean }
 );
 
 export type Question = ModuleQuestion | { hook: 'onConsoleLog' | 'onUnhandledError'; values: unknown[] };

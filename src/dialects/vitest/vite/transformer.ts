@@ -2,6 +2,7 @@
 
 import { isAbsolute } from 'node:path';
 import { withoutMark } from '../../../base/fs/files.ts';
+import { isInstalled } from '../../../base/fs/paths.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
 import { load } from '../../../base/lazy.ts';
 import { asOwnWork } from '../../../base/own-work.ts';
@@ -12,6 +13,7 @@ import type { BypassPaths, Compiled, Imitation } from '../../../loader/types.ts'
 import type { ViteSettings } from '../settings.ts';
 import { assetUrl } from './asset-url.ts';
 import { isStyleSheet, matches, splitId } from './ids.ts';
+import { asModuleBody } from './measured.ts';
 import type { Plugins } from './plugins.ts';
 
 const { parse, stringify } = JSON;
@@ -46,6 +48,15 @@ export class Transformer {
 		if (value !== undefined) return { name: path, code: value };
 		const preface = /\.[jt]sx$/.test(path) && this.#vite.jsxInject;
 		return this.#script(path, preface ? `${source}\n;${preface}` : source);
+	}
+
+	/** Returns nothing for what is no script, or is not measured. */
+	measured(provider: Plugins, id: string, source: string, read?: (path: string) => void): ModuleCode | undefined {
+		const [path, query] = splitId(id);
+		if (isInstalled(path) || isStyleSheet(id) || this.#valueOf(path, query, source) !== undefined) return undefined;
+		const made = provider.measure(id, source, this.#bypass !== undefined, read);
+		if (!made || !this.#bypass) return made && { name: id, code: asModuleBody(made) };
+		return { name: id, code: { ...(this.#script(id, made.code, made.map).code as Compiled), isMeasured: true } };
 	}
 
 	#script(path: string, source: string, mapSoFar?: string | null): ModuleCode {

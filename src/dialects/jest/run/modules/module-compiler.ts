@@ -11,7 +11,7 @@ import { pathFromStart } from '../../../../format/failure/stack.ts';
 import { ensureLoader } from '../../../../loader/api.ts';
 import { cached } from '../../../../loader/cache.ts';
 import { declaredFormat, detectFormat, failedForModuleSyntax } from '../../../../loader/resolve/module-format.ts';
-import { compile, lifts } from '../../../../loader/transform/cached.ts';
+import { compile, rewrites } from '../../../../loader/transform/cached.ts';
 import type { Compiled, Imitation } from '../../../../loader/types.ts';
 import { moduleParameters } from '../../../../modules/runner/module-runner.ts';
 import type { Store } from '../../../../modules/store.ts';
@@ -19,7 +19,7 @@ import { ModuleFunction } from '../../../shared/run/module-function.ts';
 import { JestResolver } from '../../resolver.ts';
 import type { JestImitation, JestSettings, JestTransform } from '../../settings.ts';
 import { canRequireEsm, jestDoes } from '../../versions.ts';
-import { Transformers } from './transformers.ts';
+import { type Transformed, Transformers } from './transformers.ts';
 
 export interface Script {
 	body: ModuleFunction;
@@ -137,8 +137,14 @@ export class ModuleCompiler {
 		const transform = this.#transformOf(path);
 		const { bypass } = ensureLoader();
 		const settings = { required: true, bypass };
+		if (this.transformers.measures(path)) {
+			const { code, map } = this.#measured(path, source, false);
+			const lifted =
+				rewrites(path, bypass) && compile(path, code, { ...settings, imitate: { compiler: 'babel', mapSoFar: map } });
+			return { ...(lifted || { code, map, format: 'commonjs', converted: true }), isMeasured: true };
+		}
 		if (!transform || (onlyHoists(transform, path) && !hoistedCall.test(source))) {
-			const isCompiled = isTypeScript(path) ? jestDoes(this.#jest, 'stripsTypes') : lifts(path, bypass);
+			const isCompiled = isTypeScript(path) ? jestDoes(this.#jest, 'stripsTypes') : rewrites(path, bypass);
 			return isCompiled ? compile(path, source, settings) : source;
 		}
 		const imitated = this.#imitate(transform, path, source, false, ({ compiler, options }) =>
@@ -149,7 +155,8 @@ export class ModuleCompiler {
 		);
 		if (imitated) return imitated;
 		const { code, map } = this.transformers.run(transform, path, source, false);
-		if (lifts(path, bypass)) return compile(path, code, { ...settings, imitate: { compiler: 'babel', mapSoFar: map } });
+		if (rewrites(path, bypass))
+			return compile(path, code, { ...settings, imitate: { compiler: 'babel', mapSoFar: map } });
 		return { code, map, format: 'commonjs', converted: true };
 	}
 
@@ -157,11 +164,23 @@ export class ModuleCompiler {
 		const transform = this.#transformOf(path);
 		const toForm = (code: string, more: Partial<Imitation>): Compiled =>
 			compile(path, code, { bypass: ensureLoader().bypass, imitate: { compiler: 'vite', ...more } });
+		if (this.transformers.measures(path)) {
+			const { code, map } = this.#measured(path, source, true);
+			return { ...toForm(code, { mapSoFar: map ?? null }), isMeasured: true };
+		}
 		if (!transform || onlyHoists(transform, path)) return toForm(source, {});
 		const imitated = this.#imitate(transform, path, source, true, ({ options }) => toForm(source, { options }));
 		if (imitated) return imitated;
 		const { code, map } = this.transformers.run(transform, path, source, true);
 		return toForm(code, { mapSoFar: map ?? null });
+	}
+
+	#measured(path: string, source: string, isEsm: boolean): Transformed {
+		const transform = this.#transformOf(path);
+		if (transform) return this.transformers.run(transform, path, source, isEsm);
+		const strips = isTypeScript(path) && jestDoes(this.#jest, 'stripsTypes');
+		const strip = (): string => load<typeof import('node:module')>('node:module').stripTypeScriptTypes(source);
+		return this.transformers.instrument(path, strips ? asOwnWork(strip) : source, isEsm);
 	}
 
 	/** Returns nothing wherever the transformer's own result could differ, be it only in how it refuses the file. */

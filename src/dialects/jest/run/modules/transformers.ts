@@ -6,9 +6,10 @@ import { withoutFakes } from '../../../../base/fakes.ts';
 import { load } from '../../../../base/lazy.ts';
 import { asOwnWork } from '../../../../base/own-work.ts';
 import { settings } from '../../../../context/settings.ts';
-import { cacheEntry } from '../../../../loader/cache.ts';
+import { cached, cacheEntry } from '../../../../loader/cache.ts';
 import type { Store } from '../../../../modules/store.ts';
 import type { JestSettings, JestTransform } from '../../settings.ts';
+import { Instrumenter, type Output } from './instrumenter.ts';
 
 export interface Transformed {
 	code: string;
@@ -19,6 +20,7 @@ type Step<Result> = (source: string, path: string, options: object) => Result;
 
 interface Transformer {
 	createTransformer?(options: unknown): Transformer | Promise<Transformer>;
+	canInstrument?: boolean;
 	getCacheKey?: Step<string>;
 	process?: Step<{ code?: unknown; map?: unknown } | undefined>;
 	processAsync?: Step<Promise<{ code?: unknown; map?: unknown } | undefined>>;
@@ -38,16 +40,42 @@ export class Transformers {
 	readonly #store: Store;
 	readonly #loaded: Map<string, Transformer>;
 	readonly #traits: Map<string, Traits>;
+	readonly #instrumenter: Instrumenter | undefined;
 
 	constructor(jest: JestSettings, store: Store) {
 		this.#jest = jest;
 		this.#store = store;
 		this.#loaded = store.fact('transformers', () => new Map());
 		this.#traits = store.fact('traits', () => new Map());
+		const { instrumenter } = jest;
+		this.#instrumenter = instrumenter
+			? store.fact('instrumenter', () => new Instrumenter(jest, instrumenter))
+			: undefined;
+	}
+
+	/** Tells whether Jest's coverage counts the file. No stand-in may compile it then. */
+	measures(path: string): boolean {
+		const instrumenter = this.#instrumenter;
+		return instrumenter !== undefined && this.#store.fact(`measures ${path}`, () => instrumenter.measures(path));
+	}
+
+	/** Returns the code for a measured file that has no transformer. */
+	instrument(path: string, source: string, isEsm: boolean): Transformed {
+		const instrumenter = this.#counting(path);
+		if (!instrumenter) return { code: source };
+		return cached(`${path} counters`, `${this.#jest.version} ${this.#jest.config.rootDir} ${isEsm}\n${source}`, () => {
+			const { code, map } = instrumenter.instrument(path, { code: source }, true, { supportsStaticESM: isEsm });
+			return withOwnMap(code, map, path, source);
+		});
+	}
+
+	#counting(path: string): Instrumenter | undefined {
+		return this.#instrumenter?.addsCounters && this.measures(path) ? this.#instrumenter : undefined;
 	}
 
 	/** Loads those that may take a promise to start, which a `require` could not wait for. */
 	async prepare(): Promise<void> {
+		if (this.#instrumenter?.addsCounters) await this.#instrumenter.prepare();
 		for (const transform of this.#jest.transforms) {
 			if (transform.isPure || transform.imitation || this.#traits.has(transform.pattern)) continue;
 			const entry = cacheEntry(`traits of ${transform.path}`, stringify(transform));
@@ -70,7 +98,7 @@ export class Transformers {
 	}
 
 	run(transform: JestTransform, path: string, source: string, isEsm: boolean): Transformed {
-		const options = this.#optionsFor(transform, isEsm);
+		const options = this.#optionsFor(transform, path, isEsm);
 		const { stored, store } = this.#entry(transform, path, source, isEsm);
 		if (stored) return stored;
 		const transformer = this.#transformerOf(transform);
@@ -86,7 +114,7 @@ export class Transformers {
 		if (!transformer?.processAsync || transformer.process) return;
 		const { stored, store } = asOwnWork(() => this.#entry(transform, path, read(), true));
 		if (stored) return;
-		const result = await transformer.processAsync(read(), path, this.#optionsFor(transform, true));
+		const result = await transformer.processAsync(read(), path, this.#optionsFor(transform, path, true));
 		asOwnWork(() => store(result));
 	}
 
@@ -109,15 +137,24 @@ export class Transformers {
 			process.env.NODE_ENV,
 			process.env.BABEL_ENV,
 		]);
-		const entry = cacheEntry(`${path} ${transform.path} ${isEsm}`, `${key} ${process.version}\n${source}`);
+		const counting = this.#counting(path);
+		const entry = cacheEntry(
+			`${path} ${transform.path} ${isEsm} ${this.measures(path) && `${this.#jest.version} ${!counting}`}`,
+			`${key} ${process.version}\n${source}`,
+		);
 		const stored = entry.read()?.toString();
 		return {
 			stored: stored && parse(stored),
-			store(result) {
+			store: (result) => {
 				if (typeof result?.code !== 'string') {
 					throw new TypeError(`The transformer ${transform.path} must return { code } for ${path}.`);
 				}
-				const transformed = withOwnMap(result.code, result.map, path, source);
+				let output: Output = { code: result.code, map: result.map || inlineMapOf(result.code) };
+				if (counting && !this.#transformerOf(transform).canInstrument)
+					output = counting.instrument(path, output, Boolean(output.map), this.#optionsFor(transform, path, isEsm));
+				const transformed = withOwnMap(output.code, output.map, path, source);
+				// What V8's counts become depends on where the code ends.
+				if (!counting && this.measures(path)) transformed.code = output.code;
 				entry.write(Buffer.from(stringify(transformed)));
 				return transformed;
 			},
@@ -127,7 +164,7 @@ export class Transformers {
 	/** Returns what else decides the result. A transformer that does not say may have read any of the config. */
 	#keyOf(transform: JestTransform, path: string, source: string, isEsm: boolean): unknown {
 		if (transform.isPure) return '';
-		const options = this.#optionsFor(transform, isEsm);
+		const options = this.#optionsFor(transform, path, isEsm);
 		const mayHaveKey = this.#traits.get(transform.pattern)?.hasKey !== false;
 		const ask = (): unknown => this.#transformerOf(transform).getCacheKey?.(source, path, options);
 		return (mayHaveKey && asOwnWork(ask)) || options.configString;
@@ -141,13 +178,18 @@ export class Transformers {
 	}
 
 	/** ts-jest starts anew for each object of config that it sees, so there is one for the worker's life. */
-	#optionsFor(transform: JestTransform, isEsm: boolean): { configString: string; [key: string]: unknown } {
+	#optionsFor(
+		transform: JestTransform,
+		path: string,
+		isEsm: boolean,
+	): { configString: string; [key: string]: unknown } {
 		const shared = this.#store.fact('transform options', () => {
 			const config = { ...this.#jest.config, cache: false, cacheDirectory: join(settings.cache ?? '', 'jest') };
-			return { config, configString: stringify(config), cacheFS: new Map(), instrument: false };
+			return { config, configString: stringify(config), cacheFS: new Map() };
 		});
 		return {
 			...shared,
+			instrument: this.#counting(path) !== undefined,
 			transformerConfig: transform.options,
 			supportsDynamicImport: this.#jest.esm || isEsm,
 			supportsExportNamespaceFrom: isEsm,
@@ -173,11 +215,19 @@ function create(exported: unknown, { path, options }: JestTransform): Transforme
 	throw new TypeError(`${path} is no transformer: it exports neither process() nor createTransformer().`);
 }
 
-/** The map may stand beside the code or at its end, and coverage needs it to name and hold the source. */
-function withOwnMap(code: string, given: unknown, path: string, source: string): Transformed {
-	const encoded = inlineMap.exec(code.slice(Math.max(0, code.lastIndexOf('//# sourceMappingURL=') - 1)));
-	const map = given || (encoded && Buffer.from(encoded[1] ?? '', 'base64').toString());
+function findInlineMap(code: string): RegExpExecArray | null {
+	return inlineMap.exec(code.slice(Math.max(0, code.lastIndexOf('//# sourceMappingURL=') - 1)));
+}
+
+function inlineMapOf(code: string): unknown {
+	const encoded = findInlineMap(code)?.[1];
+	return encoded ? parse(Buffer.from(encoded, 'base64').toString()) : undefined;
+}
+
+/** Coverage needs the map to name and hold the source. */
+function withOwnMap(code: string, map: unknown, path: string, source: string): Transformed {
 	if (!map) return { code };
+	const encoded = findInlineMap(code);
 	const { mappings, names = [] } = typeof map === 'string' ? parse(map) : map;
 	const sources = [pathToFileURL(path).href];
 	return {

@@ -47,6 +47,7 @@ export class TestModules {
 	readonly #store: Store;
 	readonly #resolver: Resolver;
 	readonly #transformer: Transformer;
+	readonly #provider: Plugins | undefined;
 	readonly #runner = new ModuleRunner();
 	readonly #mocks = new Map<string, Mock>();
 	readonly #pending = new Set<Promise<unknown>>();
@@ -55,15 +56,16 @@ export class TestModules {
 	readonly #definedOnMeta: object;
 	#hasOffered = false;
 
-	constructor({ vite, server = '', stubsAssets }: VitestSettings, provided: Provided) {
+	constructor({ vite, server = '', stubsAssets, coverage }: VitestSettings, provided: Provided) {
 		this.#vite = vite;
 		this.#provided = provided;
 		this.#store = new Store(
-			JSON.stringify([this.#root, vite, ensureLoader().bypass, settings.environment?.name]),
+			JSON.stringify([this.#root, vite, coverage, ensureLoader().bypass, settings.environment?.name]),
 			settings.file,
 		);
 		const side = settings.environment ? 'client' : 'ssr';
 		const plugins = vite.plugins && new Plugins(vite.plugins, side, (question) => askRunner(server, question));
+		this.#provider = coverage && new Plugins(coverage, side, (question) => askRunner(server, question));
 		if (stubsAssets) ensureLoader().stubAssets();
 		this.#resolver = new Resolver(vite, this.#root, plugins);
 		this.#transformer = new Transformer(vite, this.#root, plugins, ensureLoader().bypass);
@@ -190,7 +192,9 @@ export class TestModules {
 		const importDynamically = (specifier: string): Promise<Namespace> =>
 			this.#track((async () => this.#import(specifier, id, [instance, ...this.#waiters(id)]))());
 		const make = (source?: string, read?: (path: string) => void): ModuleFunction => {
-			const { name, code } = this.#transformer.transform(id, source, read);
+			const provider = path !== settings.file || source?.includes('import.meta.vitest') ? this.#provider : undefined;
+			const measured = provider && source !== undefined && this.#transformer.measured(provider, id, source, read);
+			const { name, code } = measured || this.#transformer.transform(id, source, read);
 			return new ModuleFunction(name, code, mixedParameters);
 		};
 		const body = this.#store.ofFile(id, path, make, () => make());
