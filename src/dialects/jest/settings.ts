@@ -129,6 +129,8 @@ export interface JestSettings {
 	esm: boolean;
 	/** The directory of @jest/transform, while Jest's provider measures coverage. */
 	instrumenter?: string;
+	/** The address at which the ts-jest that checks types also compiles. */
+	checker?: string;
 	/** When the config was read. */
 	started: number;
 	/** Jest would run the file in its main process, where what a test leaves behind sets the exit code. */

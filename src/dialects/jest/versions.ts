@@ -16,6 +16,8 @@ const since = {
 	forgivesRejections: [30, 0],
 	/** Concurrent tests start within their group, and not all at the start of the file. */
 	groupsConcurrent: [30, 2],
+	/** A test that requires `expect` gets the instance behind the global one. */
+	sharesExpect: [30, 4],
 	/** It takes the `module-sync` export of a package wherever it can load an ES module. */
 	knowsModuleSync: [30, 5],
 	/** TypeScript that no transformer takes loses its types. */

@@ -18,6 +18,7 @@ import {
 export { skip } from '../file/lifecycle.ts';
 export { runningTest } from '../run/activity.ts';
 export { SkipSignal } from '../run/attempt.ts';
+export { offTheClock } from '../run/clock.ts';
 export { type Dialect, useDialect } from '../tree/dialect.ts';
 export * from '../tree/tree.ts';
 

@@ -49,6 +49,24 @@ export class Clock {
 		}
 	}
 
+	/** Gives each running step the time back that `work` takes, and has the runner wait for it too. */
+	static excuse<Result>(work: () => Result): Result {
+		if (!told || !ticking.size) return work();
+		currentHost()?.send({ type: 'test', title: told.title, limit: 0 });
+		const start = now();
+		try {
+			return work();
+		} finally {
+			const taken = now() - start;
+			for (const clock of ticking) {
+				clock.#start += taken;
+				clock.#deadline += taken;
+				if (clock.#onExpiry) clock.wait(clock.#onExpiry);
+			}
+			Clock.forgetTold();
+		}
+	}
+
 	/** Notes that the runner has heard of something else since. */
 	static forgetTold(): void {
 		told = undefined;
@@ -104,6 +122,8 @@ export class Clock {
 		currentHost()?.send({ type: 'test', title, limit });
 	}
 }
+
+export const offTheClock: typeof Clock.excuse = Clock.excuse;
 
 /** The runner lifts its own limit under a debugger, so only then, or in a script run alone, is it worth asking. */
 function isDebugged(): boolean {

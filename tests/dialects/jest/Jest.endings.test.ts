@@ -42,6 +42,9 @@ test('a rejection that is handled late, the start of concurrent tests, and a ran
 			test('handled late', async () => { const promise = Promise.reject(new Error('no')); await pause(); promise.catch(() => {}); await pause(); });
 			test('never handled', async () => { Promise.reject(new Error('no')); await pause(); });`,
 		'stack.test.js': `test('no frames but those of the test, Jest and Node', () => expect(new Error().stack).not.toMatch(/dist.*bundle/));`,
+		...config({ setupFiles: ['./early.js'] }),
+		'early.js': 'require("expect");',
+		'expect.test.js': `test('one expect', () => expect(() => expect(1).toBe(2)).toThrow(require('expect').JestAssertionError));`,
 		'concurrent.test.js': `describe('group', () => {
 			let isReady = false;
 			beforeAll(() => { isReady = true; });
@@ -51,7 +54,10 @@ test('a rejection that is handled late, the start of concurrent tests, and a ran
 			[...'abc'].forEach(note); describe('x', () => [...'def'].forEach(note)); describe('y', () => [...'ghi'].forEach(note));`,
 	};
 	const result = await compare(packages, files, { args: ['--randomize', '--seed=7'] });
-	Assert.equal(is30 ? ['never handled'] : ['starts after the hook', 'handled late', 'never handled'], failedOf(result));
+	Assert.equal(
+		is30 ? ['never handled'] : ['starts after the hook', 'one expect', 'handled late', 'never handled'],
+		failedOf(result),
+	);
 	Assert.notSame('abcdefghi', result.project.read('order.txt'));
 });
 

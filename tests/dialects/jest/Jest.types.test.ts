@@ -1,6 +1,6 @@
 /** A type error fails what it fails under ts-jest. */
 import { Assert, test } from 'plain-tester';
-import { compare } from '../support.ts';
+import { compare, projectWith } from '../support.ts';
 import { config, packages } from './support.ts';
 
 const head = 'export {};\ndeclare const test: any, jest: any, require: any;\n';
@@ -48,3 +48,16 @@ test.each([
 	},
 	120_000,
 );
+
+test('starting a transformer within a test does not count against its limit', async () => {
+	const project = await projectWith(packages, {
+		...config({ transform: { '\\.txt$': './slow.js' } }),
+		'slow.js': `exports.process = () => { Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2500); return { code: '' }; };`,
+		'note.txt': '',
+		'a.test.js': `const pause = (time) => new Promise((resolve) => setTimeout(resolve, time));
+			test('loads', async () => { await pause(1); require('./note.txt'); await pause(1); });
+			test('waits', () => pause(60_000));`,
+	});
+	const { output } = await project.tester(['--timeout', '1s']);
+	Assert.equal(['waits'], output.match(/(?<=^FAILED a\.test\.js > ).*/gm));
+}, 120_000);

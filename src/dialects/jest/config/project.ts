@@ -38,6 +38,7 @@ export class JestProject implements DialectProject {
 	#transforms: JestTransform[] = [];
 	#survey: Survey;
 	#isFresh = true;
+	#checker: string | undefined;
 	#isPlanned = false;
 	#resolvers: JestResolver[] | undefined;
 
@@ -97,14 +98,16 @@ export class JestProject implements DialectProject {
 	launch({ path, source }: DialectJob): DialectLaunch {
 		const { window, ...settings } = this.#environments.of(path, source) as Environment;
 		return {
-			dialect: { ...this.#settings(), ...settings },
+			dialect: { ...this.#settings(), ...settings, checker: this.#checker },
 			environment: window,
 			env: process.env.NODE_ENV === undefined ? { NODE_ENV: 'test' } : undefined,
 		};
 	}
 
 	openChecker(cache: string): TypeChecker | undefined {
-		return openChecker({ config: this.jestConfig, esm: this.#common.esm, cache }, this.#transforms);
+		const checker = openChecker({ config: this.jestConfig, esm: this.#common.esm, cache }, this.#transforms);
+		this.#checker = checker?.address;
+		return checker;
 	}
 
 	/** The importer's environment, its way of loading and its mocks are not known here, so all count. */

@@ -2,8 +2,10 @@
 import { settings } from '../../../context/settings.ts';
 import { Store } from '../../../modules/store.ts';
 import type { JestSettings } from '../settings.ts';
+import { jestDoes } from '../versions.ts';
 import type { Aftermath } from './aftermath.ts';
 import { createJestObject, type Parts, resetModules } from './jest-object.ts';
+import { library } from './libraries.ts';
 import type { Mocker } from './mocker.ts';
 import { CommonjsModules, type Provided } from './modules/commonjs-modules.ts';
 import { EsModules } from './modules/es-modules.ts';
@@ -28,7 +30,7 @@ export class JestFile implements Parts {
 
 	/** `conditions` are those of `exports` that the environment adds. */
 	constructor(jest: JestSettings, mocker: Mocker, conditions: string[], aftermath: Aftermath) {
-		const { environment, isInBand, ...shared } = jest;
+		const { environment, isInBand, checker, ...shared } = jest;
 		const store = new Store(JSON.stringify(shared), settings.file);
 		this.jest = jest;
 		this.#compiler = new ModuleCompiler(jest, store);
@@ -39,6 +41,13 @@ export class JestFile implements Parts {
 		this.rules = new Rules(jest);
 		const provided: Provided = {
 			conditions,
+			substitutes: jestDoes(jest, 'sharesExpect')
+				? {
+						get expect() {
+							return library<object>(jest.libraries.expect);
+						},
+					}
+				: undefined,
 			onRun: () => aftermath.forbidLate('Cannot load a module'),
 			mocker: this.mocker,
 			jestOf: (path) => this.#jestOf(path),

@@ -34,12 +34,13 @@ export async function startJest(jest: JestSettings): Promise<void> {
 		}
 	};
 	useDialect({ afterRun: end });
+	// A set-up file may require the package, which must find its state there already.
+	const expect = createExpect(jest);
 	await file.prepare();
 	for (const path of config.setupFiles) await file.setUp(path, true);
 	await environment.setup();
 
 	const { commonjs, rules, timers } = file;
-	const expect = createExpect(jest);
 	const declarations = new Declarations(jest);
 	Object.assign(file.globals, declarations.globals, {
 		expect: aftermath.watch(settings.strict ? withGuards(expect) : expect),

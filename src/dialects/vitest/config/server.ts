@@ -1,11 +1,10 @@
 // Answers the tests' questions: with the hooks of the config, and with one Vite for the whole run, as Vitest has.
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { bundlePath, load } from '../../../base/lazy.ts';
+
+import { bundlePath } from '../../../base/lazy.ts';
 import { allHold } from '../../../modules/store.ts';
-import { type Answer, type ModuleQuestion, type Question, unpack } from '../vite/questions.ts';
-import { Thread } from '../vite/thread.ts';
+import { serve } from '../../shared/config/serve.ts';
+import { Thread, unpack } from '../../shared/thread.ts';
+import type { Answer, ModuleQuestion, Question } from '../vite/questions.ts';
 import type { Test } from './config.ts';
 import { runnerVariables, type Variables } from './env.ts';
 import type { CoverageQuestion, ViteQuestion, ViteSetting } from './vite-thread.ts';
@@ -32,23 +31,13 @@ export class Server {
 
 	/** Returns what closes it, and Vite. */
 	async open(): Promise<() => Promise<void>> {
-		const { json } = load<typeof import('node:stream/consumers')>('node:stream/consumers');
-		const server = load<typeof import('node:http')>('node:http').createServer(async (request, response) => {
-			const answer = json(request).then((question) => this.#answer(question as Question));
-			const explain = (thrown: unknown): Answer => ({
-				error: { message: String(thrown), stack: Object(thrown).stack },
-			});
-			response.end(JSON.stringify(await answer.catch(explain)));
-		});
-		// Only its owner can enter the directory.
-		const directory = mkdtempSync(join(tmpdir(), 'tester-'));
-		this.address = join(process.platform === 'win32' ? '\\\\?\\pipe' : '', directory, 'socket');
-		await new Promise<void>((resolve, reject) => server.on('error', reject).listen(this.address, resolve).unref());
+		const server = serve((question: Question) => this.#answer(question));
+		this.address = server.address;
+		await server.ready;
 		// The provider will be needed, and starts beside the tests.
 		if (this.measuring) this.#askVite({ hook: 'start' }).catch(() => {});
 		return async () => {
 			server.close();
-			rmSync(directory, { recursive: true, force: true });
 			const thread = this.#thread;
 			const answer = thread && (await this.#inTurn(() => thread.ask({ hook: 'close' })));
 			this.#thread = undefined;

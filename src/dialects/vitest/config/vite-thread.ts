@@ -9,9 +9,9 @@ import { readSource } from '../../../base/fs/files.ts';
 import { isInstalled } from '../../../base/fs/paths.ts';
 import { witnessOf } from '../../../modules/store.ts';
 import type { CoveredRound, Recorded } from '../../shared/config/coverage.ts';
+import type { ThreadData } from '../../shared/thread.ts';
 import { splitId } from '../vite/ids.ts';
 import type { Answer, ModuleQuestion, Transformed } from '../vite/questions.ts';
-import type { ThreadData } from '../vite/thread.ts';
 import { type CoveredProject, type CoveredVitest, Provider } from './provider.ts';
 
 export interface ViteSetting {

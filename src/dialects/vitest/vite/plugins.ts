@@ -3,9 +3,10 @@ import { isTypeScript } from '../../../base/fs/files.ts';
 import { cacheEntry } from '../../../loader/cache.ts';
 import { projectOf } from '../../../loader/resolve/tsconfig.ts';
 import { allHold } from '../../../modules/store.ts';
+import { unpack } from '../../shared/thread.ts';
 import type { PluginSettings } from '../settings.ts';
 import { isStyleSheet } from './ids.ts';
-import { type Answer, type ModuleQuestion, type Side, type Transformed, unpack } from './questions.ts';
+import type { Answer, ModuleQuestion, Side, Transformed } from './questions.ts';
 
 const { parse, stringify } = JSON;
 

@@ -1,5 +1,7 @@
 // What a test asks of the runner, which holds the config's functions and the project's Vite.
+
 import type { Witness } from '../../../modules/store.ts';
+import type { Reply } from '../../shared/thread.ts';
 import type { PluginSettings } from '../settings.ts';
 
 /** Files with a DOM are compiled for the client. */
@@ -14,9 +16,8 @@ export type ModuleQuestion = { id: string; side: Side; plugins: PluginSettings }
 
 export type Question = ModuleQuestion | { hook: 'onConsoleLog' | 'onUnhandledError'; values: unknown[] };
 
-export interface Answer<Value = unknown> {
+export interface Answer<Value = unknown> extends Reply {
 	value?: Value;
-	error?: { message: string; stack?: string };
 	/** The other files that a plug-in has read. */
 	watched?: Witness[];
 	/** It may be cached. A module that `load` makes up may depend on anything. */
@@ -26,10 +27,4 @@ export interface Answer<Value = unknown> {
 export interface Transformed {
 	code: string;
 	map: string | null;
-}
-
-/** Throws what the answer says has been thrown. */
-export function unpack<Value>({ value, error }: Answer): Value | undefined {
-	if (error) throw Object.assign(new Error(error.message), error);
-	return value as Value | undefined;
 }

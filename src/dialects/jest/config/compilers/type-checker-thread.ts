@@ -6,7 +6,8 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { load } from '../../../../base/lazy.ts';
 import { useCacheDirectory } from '../../../../loader/cache.ts';
 import { CheckedOutput } from '../../../../modules/checked-output.ts';
-import type { CheckerData, Question } from './type-checker.ts';
+import type { Reply } from '../../../shared/thread.ts';
+import type { CheckerData, Compilation, Question } from './type-checker.ts';
 
 type Transformer = Record<'process' | 'processAsync', (source: string, path: string, options: object) => unknown>;
 
@@ -15,43 +16,50 @@ useCacheDirectory(cache);
 const kept = new CheckedOutput(`${config.rootDir} ${config.displayName?.name}`, workerData);
 const shared = { config: { ...config, cache: false }, configString: workerData, cacheFS: new Map() };
 const transformers: Transformer[] = [];
+const replies = new Map<string, Reply>();
 
-function transform(path: string, index: number): unknown {
+function transform([path, index, source, supportsStaticESM]: Compilation): unknown {
 	const [, module = '', transformerConfig] = config.transform[index] ?? [];
 	transformers[index] ??= load<{ default: { createTransformer(options: unknown): Transformer } }>(
 		module,
 	).default.createTransformer(transformerConfig);
-	const supportsStaticESM = esm && config.extensionsToTreatAsEsm.includes(extname(path));
 	const options = { ...shared, transformerConfig, supportsStaticESM };
 	// The function on the module is the one that is recorded. Both methods check before they return.
-	return transformers[index][supportsStaticESM ? 'processAsync' : 'process'](
-		fs.readFileSync(path, 'utf8'),
-		path,
-		options,
-	);
+	return transformers[index][supportsStaticESM ? 'processAsync' : 'process'](source, path, options);
+}
+
+/** Each file is wanted twice: for its code and for its errors. */
+async function compile(compilation: Compilation): Promise<Reply> {
+	const key = compilation.join();
+	if (replies.has(key)) return replies.get(key) as Reply;
+	try {
+		replies.set(key, { value: await kept.record(() => transform(compilation)) });
+	} catch (error) {
+		const { name, message } = error as Error;
+		replies.set(key, { error: { name, message: stripVTControlCharacters(message) } });
+	}
+	return replies.get(key) as Reply;
 }
 
 async function errorIn(path: string, index: number): Promise<string> {
 	const known = kept.find(path);
-	if (known !== undefined) return known;
-	try {
-		await kept.record(() => transform(path, index));
-		return kept.keep(path, '');
-	} catch (error) {
-		const text = stripVTControlCharacters((error as Error).message);
-		return (error as Error).name === 'TSError' ? kept.keep(path, text) : text;
-	}
+	// A test may have loaded a file and then removed it.
+	if (known !== undefined || !fs.existsSync(path)) return known ?? '';
+	const isEsm = esm && config.extensionsToTreatAsEsm.includes(extname(path));
+	const { error } = await compile([path, index, kept.record(() => fs.readFileSync(path, 'utf8')), isEsm]);
+	return !error || error.name === 'TSError' ? kept.keep(path, error?.message ?? '') : error.message;
 }
 
 let turn = Promise.resolve();
-parentPort?.on('message', (files: Question) => {
+parentPort?.on('message', (question: Question) => {
 	turn = turn.then(async () => {
-		if (!files) {
+		if (!question) {
 			kept.save();
 			process.exit();
 		}
+		if ('compile' in question) return parentPort?.postMessage(await compile(question.compile));
 		const errors: Record<string, string> = {};
-		for (const [path, index] of files) {
+		for (const [path, index] of question.check) {
 			const error = await errorIn(path, index);
 			if (error) errors[path] = error;
 		}

@@ -98,7 +98,10 @@ export class EsModules {
 function namespaceOf(exports: unknown, hasNames = true): Namespace {
 	const namespace = createNamespace();
 	if (hasNames && Object(exports) === exports) {
-		for (const name of Object.keys(exports as object)) {
+		for (const name of [
+			...Object.keys(exports as object),
+			...('__esModule' in Object(exports) ? ['__esModule'] : []),
+		]) {
 			// A name keeps the value that it had at the import. A getter is left alone, since it could load a part of Node.
 			const { value, get } = Object.getOwnPropertyDescriptor(exports, name) ?? {};
 			defineExport(namespace, name, get ? () => Reflect.get(exports as object, name) : () => value);

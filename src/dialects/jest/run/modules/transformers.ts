@@ -6,8 +6,11 @@ import { withoutFakes } from '../../../../base/fakes.ts';
 import { load } from '../../../../base/lazy.ts';
 import { asOwnWork } from '../../../../base/own-work.ts';
 import { settings } from '../../../../context/settings.ts';
+import { offTheClock } from '../../../../harness/api/front-end.ts';
 import { cached, cacheEntry } from '../../../../loader/cache.ts';
 import type { Store } from '../../../../modules/store.ts';
+import { askRunner } from '../../../shared/run/ask-runner.ts';
+import { unpack } from '../../../shared/thread.ts';
 import type { JestSettings, JestTransform } from '../../settings.ts';
 import { Instrumenter, type Output } from './instrumenter.ts';
 
@@ -101,11 +104,14 @@ export class Transformers {
 		const options = this.#optionsFor(transform, path, isEsm);
 		const { stored, store } = this.#entry(transform, path, source, isEsm);
 		if (stored) return stored;
-		const transformer = this.#transformerOf(transform);
-		if (!transformer.process) {
-			throw new Error(`The transformer ${transform.path} has no process(), which require() needs for ${path}.`);
-		}
-		return store(asOwnWork(() => transformer.process?.(source, path, options)));
+		// Jest has started the transformer long before, for the test file, where our stand-in may have spared that.
+		return offTheClock(() => {
+			const transformer = this.#transformerOf(transform);
+			if (!transformer.process) {
+				throw new Error(`The transformer ${transform.path} has no process(), which require() needs for ${path}.`);
+			}
+			return store(asOwnWork(() => transformer.process?.(source, path, options)));
+		});
 	}
 
 	/** Fills the cache for an ES module whose transformer works only asynchronously. */
@@ -171,6 +177,14 @@ export class Transformers {
 	}
 
 	#transformerOf(transform: JestTransform): Transformer {
+		const { checker, transforms } = this.#jest;
+		if (checker && transform.checksTypes) {
+			const index = transforms.indexOf(transform);
+			return {
+				process: (source, path, options) =>
+					unpack(askRunner(checker, [path, index, source, Object(options).supportsStaticESM])),
+			};
+		}
 		const transformer =
 			this.#loaded.get(transform.pattern) ?? (asOwnWork(() => create(load(transform.path), transform)) as Transformer);
 		this.#loaded.set(transform.pattern, transformer);

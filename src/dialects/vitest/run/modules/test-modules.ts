@@ -10,6 +10,7 @@ import { Instance } from '../../../../modules/runner/instance.ts';
 import { evaluate, ModuleRunner, mixedParameters } from '../../../../modules/runner/module-runner.ts';
 import { guardMissing, type Namespace, withInterop } from '../../../../modules/runner/namespace.ts';
 import { Store } from '../../../../modules/store.ts';
+import { askRunner } from '../../../shared/run/ask-runner.ts';
 import { ModuleFunction } from '../../../shared/run/module-function.ts';
 import { notFound, Resolver } from '../../resolver.ts';
 import type { ViteSettings, VitestSettings } from '../../settings.ts';
@@ -18,7 +19,6 @@ import { splitId, urlOf } from '../../vite/ids.ts';
 import { applyDefines, createEnv, createMeta } from '../../vite/meta.ts';
 import { Plugins } from '../../vite/plugins.ts';
 import { Transformer } from '../../vite/transformer.ts';
-import { askRunner } from '../ask-runner.ts';
 import { createClient, createHotContext } from './client.ts';
 import { findManualMock } from './manual-mocks.ts';
 

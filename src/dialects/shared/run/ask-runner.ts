@@ -1,6 +1,5 @@
 import { asOwnWork } from '../../../base/own-work.ts';
-import type { Answer, Question } from '../vite/questions.ts';
-import { Thread, type ThreadData } from '../vite/thread.ts';
+import { type Reply, Thread, type ThreadData } from '../thread.ts';
 
 type Request = [socketPath: string, body: string];
 
@@ -9,7 +8,7 @@ const { stringify } = JSON;
 let relay: Thread<Request> | undefined;
 
 /** Blocks until the runner's server at this address has answered. */
-export function askRunner(address: string, question: Question): Answer {
+export function askRunner(address: string, question: object): Reply {
 	return asOwnWork(() => {
 		relay ??= new Thread(`(${runRelay})()`, undefined, { eval: true, execArgv: [], env: {} });
 		return relay.askSync([address, stringify(question)]);
