@@ -104,7 +104,7 @@ function resultOf({ name, project, status, message, assertionResults }: OwnFile)
 			.trim();
 	const tests = assertionResults.map(
 		(test): TestResult => ({
-			title: [...test.ancestorTitles, test.title].filter(Boolean).join(' > '),
+			title: [...test.ancestorTitles, test.title || '(no title)'].filter(Boolean).join(' > '),
 			status: statuses[test.status] ?? 'skipped',
 			failures: test.status === 'failed' ? test.failureMessages.map((text) => plainFailure(textOf(text))) : [],
 			duration: test.duration ?? 0,

@@ -169,3 +169,10 @@ test('-i runs the tests in band', async () => {
 	Assert.contains('1 failure', output);
 	Assert.same(1, code);
 });
+
+test('compare knows a test without a title under both runners', async () => {
+	const project = await projectWith(packages, {
+		'a.test.js': 'describe("", () => { test("", () => {}); }); describe("a", () => { it("", () => {}); });',
+	});
+	Assert.contains('They agree.', (await project.tester(['compare'])).output);
+});
