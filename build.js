@@ -1,4 +1,5 @@
 // Bundles each entry point as CommonJS, which starts faster than ESM and can load its heavy parts synchronously.
+
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -30,6 +31,27 @@ const plain = {
 	'covered-child': 'src/entries/covered-child.ts',
 	collector: 'src/host/collector.ts',
 };
+
+/**
+ * By bundle, the dependencies that are ES modules. `require` cannot load those under Yarn's Plug'n'Play before Node 24, nor in
+ * the thread of the module hooks on some later versions. So `load()` of src/base/lazy.ts takes them from these.
+ */
+const asCommonjs = {
+	'compiler-tools': ['oxc-parser', 'oxc-transform', 'magic-string', '@jridgewell/remapping'],
+	'markup-tools': [
+		'css-select',
+		'dom-serializer',
+		'domhandler',
+		'domutils',
+		'parse5',
+		'parse5-htmlparser2-tree-adapter',
+	],
+	'coverage-tools': ['ast-v8-to-istanbul'],
+	encodings: ['@exodus/bytes/encoding.js'],
+};
+const bundleOfPackage = Object.fromEntries(
+	Object.entries(asCommonjs).flatMap(([bundle, names]) => names.map((name) => [name, bundle])),
+);
 
 const imported = ['index', 'safe', 'runner'];
 
@@ -91,6 +113,7 @@ async function bundle(contents) {
 			'import.meta.dirname': '__dirname',
 			loaderVersion: JSON.stringify(loaderVersion),
 			libraryNames: JSON.stringify(libraryNames),
+			bundleOfPackage: JSON.stringify(bundleOfPackage),
 		},
 	});
 	return withLicences(built);
@@ -133,8 +156,6 @@ async function withStub(name, code) {
 	];
 }
 
-/** src/loader/transform/tools.ts loads these. */
-const compilerTools = ['oxc-parser', 'oxc-transform', 'magic-string', '@jridgewell/remapping'];
 /** Vitest 5 no longer installs these as packages. */
 const vitestLibraries = Object.values(JSON.parse(readFileSync('src/dialects/vitest/run/libraries.json', 'utf8')));
 const eachOnDemand = (names) => `module.exports = { ${names.map((name) => `'${name}': () => require('${name}')`)} };`;
@@ -145,24 +166,29 @@ const nativeInPlace = {
 	setup: (bundler) =>
 		bundler.onLoad({ filter: /node_modules.oxc-\w+.*\.js$/ }, ({ path }) => {
 			const place = `process.getBuiltinModule('node:module').createRequire(__filename).resolve('${/.*(oxc-\w+)/.exec(path)[1]}')`;
-			return { contents: readFileSync(path, 'utf8').replaceAll('import.meta.url', place) };
+			// The visitor makes a `require` only to load its walker late, which esbuild can do within the bundle.
+			const text = readFileSync(path, 'utf8').replace(/^ +const require = createRequire\(import.meta.url\);/m, '');
+			return { contents: text.replaceAll('import.meta.url', place) };
 		}),
 };
 
 /** Every run waits for tinypool and fast-glob, which load several times faster as single CommonJS files. */
 async function dependencyFiles() {
 	const url = "const url = require('node:url').pathToFileURL(__filename).href;";
-	const [pool, entry, glob, tools, vitest] = await Promise.all([
+	const [pool, entry, glob, vitest, ...tools] = await Promise.all([
 		bundleDependency("export { Tinypool } from 'tinypool';", url),
 		bundleDependency("import './node_modules/tinypool/dist/entry/process.js';"),
 		// By the next turn the first search has run, and its functions have been compiled.
 		bundleDependency("module.exports = require('fast-glob'); setImmediate(keepCompiledCode);"),
-		bundleDependency(eachOnDemand(compilerTools)),
 		bundleDependency(eachOnDemand(vitestLibraries)),
+		...Object.entries(asCommonjs).map(async ([bundle, names]) => [
+			`${bundle}.cjs`,
+			await bundleDependency(eachOnDemand(names)),
+		]),
 	]);
 	return [
 		['tinypool.cjs', pool],
-		['compiler-tools.cjs', tools],
+		...tools,
 		['vitest-libraries.cjs', vitest],
 		// tinypool starts this file, beside its own.
 		['entry/process.js', entry],

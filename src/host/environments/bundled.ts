@@ -42,7 +42,8 @@ export function useBundled<Result>(
 	use: (exports: unknown[]) => Result,
 ): Result | undefined {
 	const [main = ''] = paths;
-	const bundle = storedBundle(paths) ?? (claimBundling(paths) ? makeBundle(paths) : undefined);
+	// Under Yarn's Plug'n'Play, `require` may not be able to load the package's ES modules.
+	const bundle = storedBundle(paths) ?? (process.versions.pnp || claimBundling(paths) ? makeBundle(paths) : undefined);
 	if (!bundle) return undefined;
 	const globals = shield?.globals ?? {};
 	const source = `(function (require, module, __place, ${Object.keys(globals)}) { (() => {${bundle.code}\n})(); })`;
@@ -86,7 +87,8 @@ function claimBundling(paths: string[]): boolean {
 }
 
 function makeBundle(paths: string[]): Bundle | undefined {
-	const cwd = dirname(paths[0] ?? '');
+	// The package may lie in one of Yarn's archives, which esbuild reads once it has found the project from here.
+	const cwd = process.cwd();
 	const output = runBundler(paths, cwd);
 	if (output === undefined) return undefined;
 	// esbuild puts a comment with the path before the code of each file.

@@ -7,7 +7,7 @@ import { bridgeTo, type Offer, offerOf } from '../registry/bridge.ts';
 import { commonjsFacade } from '../registry/facade.ts';
 import { type LoaderState, realScheme, revised, standInSource, virtualStandIn } from '../registry/loader-state.ts';
 import { declaredFormat, detectFormat } from '../resolve/module-format.ts';
-import { repairImport, resolveImport, usesTypeScriptRules } from '../resolve/resolve.ts';
+import { recoverImport, resolveImport, usesTypeScriptRules } from '../resolve/resolve.ts';
 import { compile, needsCompiling, withInlineMap } from '../transform/cached.ts';
 import type { Compiled, Switches } from '../types.ts';
 
@@ -55,11 +55,7 @@ export class Hooks {
 		return {
 			specifier: resolveImport(specifier, importer) ?? specifier,
 			context: { ...context, parentURL },
-			recover: (error) => {
-				const repaired = repairImport((error as { url?: string }).url, importer);
-				if (!repaired) throw error;
-				return repaired;
-			},
+			recover: (error) => recoverImport(error, importer),
 			finish: (result) => {
 				if (parentURL === undefined) this.#lastRoot = result.url;
 				if (isQuestion) return result;

@@ -93,6 +93,14 @@ export function repairImport(url: string | undefined, parentUrl: string | undefi
 	return path && pathToFileURL(path).href;
 }
 
+/** Returns the URL to try after a resolver has found no file, or else throws its error. Yarn's names the place as a path. */
+export function recoverImport(error: unknown, parentUrl: string | undefined): string {
+	const { url, data } = error as { url?: string; data?: { unqualifiedPath?: string } };
+	const repaired = repairImport(data?.unqualifiedPath ? pathToFileURL(data.unqualifiedPath).href : url, parentUrl);
+	if (!repaired) throw error;
+	return repaired;
+}
+
 /** Gives a second chance to a path that Node arrived at but found no file behind, such as `lodash/get` or `#app/cart.js`. */
 export function repairPath(path: string, importer: string): string | undefined {
 	return usesTypeScriptRules(importer) ? (findSource(path) ?? findSourceOfBuilt(path)) : undefined;

@@ -61,6 +61,8 @@ export function rerunCommand(job: Job, options: Options): string {
 
 /** Where our command is not installed, `npx tester` would fetch and run a stranger's package of that name. */
 function findLauncher(start: string): string[] {
+	// Only Yarn can start a command that lies in one of its archives.
+	if (process.versions.pnp && ownDirectory.includes('.zip')) return ['yarn', 'tester'];
 	const bin = join(ownDirectory, '..', 'bin', 'tester.js');
 	for (const directory of upwardFrom(start)) {
 		const installed = join(directory, 'node_modules', 'plain-tester', 'bin', 'tester.js');

@@ -6,7 +6,7 @@ import { watchSetting } from './properties.ts';
 import { type Restorer, restorerOf, runAll } from './restore.ts';
 
 const { openSync, closeSync } = fs;
-const { env, cwd, chdir, umask, platform } = process;
+const { env, cwd, chdir, umask, platform, execPath } = process;
 /** A file may leak descriptors as any script may, but they must not add up to the system's limit. */
 const descriptorLimit = 128;
 
@@ -65,7 +65,8 @@ function restoreEnvironment(): string | undefined {
 }
 
 function hasSpareDescriptors(): boolean {
-	const descriptor = openSync(import.meta.filename, 'r');
+	// Our own files may lie in one of Yarn's archives, whose descriptors are made up.
+	const descriptor = openSync(execPath, 'r');
 	// The file has closed a standard stream, and libuv aborts rather than close one of those again.
 	if (descriptor <= 2) return false;
 	closeSync(descriptor);

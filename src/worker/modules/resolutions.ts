@@ -2,7 +2,14 @@
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { realFile, stat } from '../../base/fs/files.ts';
-import { nodeMeta, notFound, repairImport, resolveImport, usesTypeScriptRules } from '../../loader/resolve/resolve.ts';
+import {
+	nodeMeta,
+	notFound,
+	recoverImport,
+	repairImport,
+	resolveImport,
+	usesTypeScriptRules,
+} from '../../loader/resolve/resolve.ts';
 import { projectOf } from '../../loader/resolve/tsconfig.ts';
 import { checkManifests, store } from './sources.ts';
 
@@ -55,12 +62,14 @@ export function resolveUrl(specifier: string, parentUrl: string): string {
 	// Node would only confirm a real path, though it has rules of its own for a query and for backslashes.
 	if (source && !/[?#%]/.test(source)) return source;
 	resolveInNode ??= nodeMeta().resolve;
-	const url = resolveInNode(
-		source ?? specifier,
-		generation && /^file:[^?#]*$/.test(parentUrl) ? `${parentUrl}?${generation}` : parentUrl,
-	);
-	const missing = url.startsWith('file:') && !realFile(fileURLToPath(url));
-	return (missing && repairImport(url, parentUrl)) || url;
+	const parent = generation && /^file:[^?#]*$/.test(parentUrl) ? `${parentUrl}?${generation}` : parentUrl;
+	try {
+		const url = resolveInNode(source ?? specifier, parent);
+		const missing = url.startsWith('file:') && !realFile(fileURLToPath(url));
+		return (missing && repairImport(url, parentUrl)) || url;
+	} catch (error) {
+		return recoverImport(error, parentUrl);
+	}
 }
 
 export function placeOf(importer: string): Place {
