@@ -30,6 +30,7 @@ const plain = {
 	coverage: 'src/runner/coverage/index.ts',
 	'covered-child': 'src/entries/covered-child.ts',
 	collector: 'src/host/collector.ts',
+	recorder: 'src/modules/inputs/job-recorder.ts',
 };
 
 /**

@@ -11,6 +11,8 @@ export const tester = (...flags) => [process.execPath, join(root, 'bin/tester.js
 // Extra certificates slow every start of Node, and so would favour us against runners that start many.
 const { NODE_EXTRA_CA_CERTS: _certificates, CI: _ci, ...timed } = process.env;
 
+export { timed };
+
 /** Returns what the command printed, and throws if it fails. */
 export function run({ cwd, command: [file, ...args], env = timed }) {
 	const { status, stdout, stderr } = spawnSync(file, args, { cwd, env, encoding: 'utf8', maxBuffer: 2 ** 28 });

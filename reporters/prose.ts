@@ -95,10 +95,12 @@ export class Prose {
 		if (summary.exitCode === 2 && !summary.tests) return `${errors.join('\n')}\n`;
 		const failures = summary.failed + faults.length;
 		const skipped = summary.skipped + summary.todo;
+		const cached = summary.results.reduce((sum, result) => sum + (result.cached ? result.tests.length : 0), 0);
 		const figures = [
 			count(summary.tests, 'test'),
 			...(failures ? [count(failures, 'failure')] : []),
 			...(skipped ? [`${skipped} skipped`] : []),
+			...(cached ? [`${cached} cached`] : []),
 			`${(summary.duration / 1000).toFixed(1)} seconds`,
 		].join(', ');
 		return [

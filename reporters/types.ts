@@ -24,6 +24,8 @@ export interface JobResult extends JobInfo {
 	rerun?: string;
 	/** Why its worker had to be replaced afterwards. */
 	retired?: string;
+	/** It did not run: `--cached` has reused an earlier pass. */
+	cached?: boolean;
 }
 
 export interface RunInfo {

@@ -33,7 +33,7 @@ const sides = {
 		'reporters',
 		...under('src/runner', 'shared', 'records.ts'),
 		...inDialects('config'),
-		...under('src/runner', 'options', 'tap', 'report', 'select', 'plan', 'spawn', 'coverage', 'run'),
+		...under('src/runner', 'options', 'tap', 'report', 'select', 'plan', 'spawn', 'coverage', 'reuse', 'run'),
 		...under('src/runner', 'watch', 'cli'),
 	],
 };

@@ -1,10 +1,12 @@
 // Loads one of our large bundles with V8's code for it from the cache, since compiling is most of what a start costs.
+
 import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { Script } from 'node:vm';
 import { findCacheDirectory } from './fs/cache-directory.ts';
 import { readEntry, writeEntry } from './fs/cache-entry.ts';
 import { withNodeGlobals } from './node-globals.ts';
+import { unrecorded } from './recorder.ts';
 
 export interface Bundle {
 	evaluate(...parameters: unknown[]): void;
@@ -56,7 +58,10 @@ export function compileBundle(path: string, digest: string): Bundle {
 
 function entryFor(path: string): string | undefined {
 	try {
-		return join(findCacheDirectory(import.meta.dirname), `${basename(path)}-${process.version}-${process.arch}`);
+		return join(
+			unrecorded(() => findCacheDirectory(import.meta.dirname)),
+			`${basename(path)}-${process.version}-${process.arch}`,
+		);
 	} catch {
 		// There is nowhere to write.
 		return undefined;

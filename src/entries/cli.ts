@@ -3,6 +3,7 @@
 import { displayPath } from '../base/fs/read-text.ts';
 import { load } from '../base/lazy.ts';
 import { now } from '../base/natives.ts';
+import { inertLine } from '../format/text/inert.ts';
 import { runnerKey } from '../protocol/messages.ts';
 import { readCommandLine } from '../runner/cli/arguments.ts';
 import { helpText } from '../runner/cli/help.ts';
@@ -11,7 +12,7 @@ import { cacheDirectory, type Options, resolveOptions } from '../runner/options/
 import { planJobs } from '../runner/plan/plan.ts';
 import { findRuntime } from '../runner/plan/requirements.ts';
 import { Records } from '../runner/records.ts';
-import { Session } from '../runner/run/session.ts';
+import { type Round, Session } from '../runner/run/session.ts';
 import { finishOptions, type Selection, selectFiles } from '../runner/select/selection.ts';
 import { UsageError } from '../runner/shared/usage-error.ts';
 
@@ -34,10 +35,11 @@ main(process.argv.slice(2)).then(exit, (error: unknown) => {
 });
 
 async function main(argv: string[]): Promise<number> {
+	const isWatcher = process.env[watcherVariable] !== undefined;
+	const runnerInputs = isWatcher ? new (await import('../runner/watch/runner-inputs.ts')).RunnerInputs() : undefined;
 	const { command, given, dialect, comparesCoverage } = await readCommandLine(argv);
 	if (command === 'help') return print(helpText());
 	if (command === 'version') return print(`${version()}\n`);
-	const isWatcher = process.env[watcherVariable] !== undefined;
 	delete process.env[watcherVariable];
 	// Where the command line says enough, the supervisor leaves the config to the watcher.
 	if (given.watch && command === 'run' && !given.list && !isWatcher) return supervise();
@@ -47,14 +49,16 @@ async function main(argv: string[]): Promise<number> {
 	if (command === 'compare')
 		return (await import('../runner/cli/compare.ts')).compare(options, interruptOnSignals(), comparesCoverage);
 	if (command === 'info') return print(describeSetting(options));
-	if (options.list) return print(await listJobs(await finishOptions(options)));
-	if (options.watch && !isWatcher) return supervise();
+	if (options.list && !options.cached) return print(await listJobs(await finishOptions(options)));
+	if (options.watch && !options.list && !isWatcher) return supervise();
 
 	const session = await Session.open(options);
 	try {
 		const stop = interruptOnSignals(session);
-		if (options.watch) return await new (await import('../runner/watch/watcher.ts')).Watcher(session).run(stop);
-		const selection = options.failed || options.changed ? await select(session.options) : undefined;
+		if (options.list) return await print(await listReasons(session, stop));
+		if (options.watch && runnerInputs)
+			return await new (await import('../runner/watch/watcher.ts')).Watcher(session, runnerInputs).run(stop);
+		const selection = options.failed || options.changed || options.related ? await select(session.options) : undefined;
 		return (await session.run({ stop, selection })).exitCode;
 	} finally {
 		await session.close();
@@ -96,6 +100,15 @@ async function listJobs(options: Options): Promise<string> {
 	const linesOf = ({ file, variant, together = [file] }: (typeof jobs)[number]): string[] =>
 		together.map((name) => `${name}${variant ? ` [${variant}]` : ''}\n`);
 	return jobs.flatMap(linesOf).join('');
+}
+
+async function listReasons(session: Session, stop: AbortSignal): Promise<string> {
+	let text = '';
+	const explain: Round['explain'] = ({ file, variant }, reason) => {
+		if (reason !== undefined) text += `${file}${variant ? ` [${variant}]` : ''}: ${inertLine(reason)}\n`;
+	};
+	await session.run({ stop, selection: await select(session.options), explain });
+	return text;
 }
 
 function describeSetting(options: Options): string {

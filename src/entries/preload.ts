@@ -3,12 +3,13 @@
 import { bundlePath, load } from '../base/lazy.ts';
 import { afterExitListeners } from '../base/process-internals.ts';
 import { installHost, makeOutputBlocking, openJournal, readLaunch, takeLaunch } from '../host/channel.ts';
-import { startRecording } from '../host/recording.ts';
+import { installRecorder, startRecording } from '../host/recording.ts';
 import { openWindow } from '../host/window.ts';
 
 const loader = (): typeof import('./loader.ts') => load(bundlePath('loader'));
 
 const launch = readLaunch();
+if (launch?.records) installRecorder();
 if (!launch) {
 	// A thread or child that a test started, or else Node's own thread for module hooks, which has no parent port.
 	const { isMainThread, parentPort } = load<typeof import('node:worker_threads')>('node:worker_threads');

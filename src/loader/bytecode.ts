@@ -1,5 +1,7 @@
 // Compiles a module's code as a function, with V8's code for it from the cache where an earlier run has left it.
+
 import vm from 'node:vm';
+import { currentRecorder } from '../base/recorder.ts';
 import { cacheEntry } from './cache.ts';
 
 export type Body = (...values: unknown[]) => unknown;
@@ -29,7 +31,9 @@ export function compileCached(code: string, parameters: readonly string[], optio
 
 /** Only a script can store the functions that V8 compiles later. Returns nothing if the text is not one function. */
 function asScript(text: string, options: BodyOptions, flags: number): Body | undefined {
-	const entry = cacheEntry(`${options.filename} for ${version} ${arch} ${flags}`, text);
+	// Code with marks has an entry of its own, so that runs with and without them can alternate.
+	const form = currentRecorder()?.functions ? 'traced' : '';
+	const entry = cacheEntry(`${options.filename} for ${version} ${arch} ${flags}${form}`, text);
 	const cachedData = entry.read();
 	try {
 		const script = new Script(`[(${text})][0]`, { ...options, lineOffset: (options.lineOffset ?? 0) - 1, cachedData });

@@ -1,7 +1,9 @@
 // What is kept from one test file to the next, for as long as the disk gives no reason to doubt it.
+
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
-import { readSource, stampOf } from '../base/fs/files.ts';
-import { isInside, upwardFrom } from '../base/fs/paths.ts';
+import { readSource, stampOf, stat } from '../base/fs/files.ts';
+import { isInside, isInstalled, upwardFrom } from '../base/fs/paths.ts';
+import { currentRecorder, type Input, noteInput, unrecorded } from '../base/recorder.ts';
 import { currentLoader } from '../loader/api.ts';
 
 /** A file or a directory that decided a value, with the stamp that it had. It is plain data, fit for the cache. */
@@ -10,6 +12,8 @@ export type Witness = [path: string, stamp: string | null];
 interface Kept<Value> {
 	value: Value;
 	witnesses: Witness[];
+	/** What was recorded as it was made, which counts for each file that uses it. */
+	inputs?: Set<Input>;
 }
 
 /** `read` names a witness, and tells whether that path exists. */
@@ -59,24 +63,16 @@ export class Store {
 		return this.remember(key, find);
 	}
 
-	/**
-	 * As `remember`, for what is made of a file's text. Watch mode learns of all that was read.
-	 * `otherwise` stands in if there is no such file.
-	 */
-	ofFile<Value>(
-		key: string,
-		path: string,
-		make: (source: string, read: (path: string) => void) => Value,
-		otherwise?: () => Value,
-	): Value {
-		if (otherwise && stampOf(path) === '') return otherwise();
-		const { value, witnesses } = this.#keep<Value>(key, (read) => {
+	/** As `remember`, for what is made of a file's text. `otherwise` stands in if there is no such file. */
+	ofFile<Value>(key: string, path: string, make: (source: string) => Value, otherwise?: () => Value): Value {
+		if (otherwise && !stat(path)) return otherwise();
+		const { value } = this.#keep<Value>(key, (read) => {
 			read(path);
-			return make(readSource(path), read);
+			return make(readSource(path));
 		});
 		// A test file is seldom loaded twice, so keeping it would only fill the memory.
 		if (path === this.#testFile) this.forget(key);
-		for (const [file] of witnesses) currentLoader()?.noteLoaded(file);
+		currentLoader()?.noteLoaded(path);
 		return value;
 	}
 
@@ -91,6 +87,7 @@ export class Store {
 		find: (isStale: boolean) => Value,
 		pathOf: (value: Value) => string | undefined = String,
 	): Value {
+		if (!isInstalled(directory)) noteInput('import', specifier);
 		const key = `${kind}\0${directory}\0${specifier}`;
 		const known = this.#table.get(key) as Kept<Value> | undefined;
 		if (known && allHold(known.witnesses, this.#stampOfDirectory)) return known.value;
@@ -107,19 +104,33 @@ export class Store {
 
 	#keep<Value>(key: string, make: Make<Value>): Kept<Value> {
 		const known = this.#table.get(key) as Kept<Value> | undefined;
-		if (known && allHold(known.witnesses)) return known;
+		const recorder = currentRecorder();
+		if (known && unrecorded(() => allHold(known.witnesses))) {
+			recorder?.replay(known.inputs ?? []);
+			return known;
+		}
 		const witnesses: Witness[] = [];
 		const read = (path: string): boolean => {
-			witnesses.push(witnessOf(path));
+			witnesses.push(unrecorded(() => witnessOf(path)));
 			return witnesses.at(-1)?.[1] !== '';
 		};
-		const kept = { value: make(read, known?.value), witnesses };
-		this.#table.set(key, kept);
-		return kept;
+		const inputs = recorder && new Set<Input>();
+		const end = inputs && recorder.capture(inputs);
+		try {
+			const kept = { value: make(read, known?.value), witnesses, inputs };
+			this.#table.set(key, kept);
+			return kept;
+		} finally {
+			end?.();
+		}
 	}
 
 	readonly #stampOfDirectory = (path: string): string | undefined => {
-		if (!this.#directories.has(path)) this.#directories.set(path, stampOf(path));
+		if (!this.#directories.has(path))
+			this.#directories.set(
+				path,
+				unrecorded(() => stampOf(path)),
+			);
 		return this.#directories.get(path);
 	};
 }

@@ -62,6 +62,10 @@ export interface JobSettings {
 	counters?: CounterSettings;
 	/** Report the files that the test loaded. */
 	dependencies?: boolean;
+	/** Report all that the job depends on. Its process must have been started for that. */
+	records?: boolean;
+	/** Only compile this module, and report its functions. */
+	probe?: string;
 	locations?: boolean;
 	updateSnapshots?: boolean;
 	bypassFinals?: boolean;
@@ -100,6 +104,8 @@ export interface Launch {
 	job?: JobSettings;
 	/** The worker reads one `Task` from `taskDescriptor`, and ends with it. Other workers get theirs from the pool. */
 	isLone?: boolean;
+	/** The process sets up the recorder before anything else. */
+	records?: boolean;
 }
 
 /** It is not stdin, which a preload in NODE_OPTIONS may have opened or read. */

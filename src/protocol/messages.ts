@@ -1,4 +1,5 @@
 // What a test tells the runner, and the channel for it.
+import type { Recording } from './inputs.ts';
 import type { JobSettings } from './launch.ts';
 import type { TestResult } from './results.ts';
 
@@ -17,6 +18,7 @@ export type Message =
 	| { type: 'methods'; names: string[] }
 	| { type: 'notice'; text: string }
 	| { type: 'dependencies'; files: string[] }
+	| { type: 'recording'; recording: Recording }
 	/** `nodeTest` tells that the file has loaded `node:test`, whose results are in its output. */
 	| { type: 'verdict'; code: number; nodeTest?: boolean }
 	/** A worker is clean again after the file, which would have exited with this code. */

@@ -10,6 +10,8 @@ export interface FileRecord {
 	duration?: number;
 	/** Why the file cost its worker when it last had one, and when that was. */
 	loss?: { reason: string; time: number };
+	/** What it has reached that cannot be recorded, so that `--cached` must run it. */
+	obstacle?: string;
 }
 
 /** The keys are absolute paths. */
@@ -27,12 +29,13 @@ export class Records {
 		return this.#changed.get(path) ?? this.#saved.get(path);
 	}
 
+	note(path: string, news: FileRecord): void {
+		this.#changed.set(path, { ...this.of(path), ...news });
+	}
+
 	/** Takes the reason why a file has cost its worker, or nothing if the worker lives on. */
 	noteLoss(path: string, reason: string | undefined): void {
-		this.#changed.set(path, {
-			...this.of(path),
-			loss: reason === undefined ? undefined : { reason, time: Date.now() },
-		});
+		this.note(path, { loss: reason === undefined ? undefined : { reason, time: Date.now() } });
 	}
 
 	/** A run of only some of a file's tests cannot clear its failure. */
@@ -42,8 +45,7 @@ export class Records {
 			const path = resolve(file);
 			const earlier = renewed.has(path) || isPartial(path) ? this.of(path) : undefined;
 			renewed.add(path);
-			this.#changed.set(path, {
-				...this.of(path),
+			this.note(path, {
 				failed: earlier?.failed === true || tests.some(({ status }) => status === 'failed'),
 				duration: Math.max(Math.round(duration), earlier?.duration ?? 0),
 			});

@@ -1,4 +1,5 @@
 // Runs a test file in a worker, from its fresh module graph to the audit after it.
+
 import timers from 'node:timers';
 import { pathToFileURL } from 'node:url';
 import { inspect } from 'node:util';
@@ -29,6 +30,7 @@ import { forgetTaken, keep } from './modules/kept-packages.ts';
 import { forgetLibrary, keepBundles, takeDialects } from './modules/library.ts';
 import { compileBody, running } from './modules/module-code.ts';
 import { startsSynchronously } from './modules/pace.ts';
+import { probeModule } from './modules/probe-module.ts';
 import { emptyRequireCache, hookRequire } from './modules/require.ts';
 import { dropSource, forgetChecks, sourceOf } from './modules/sources.ts';
 import { flagsChanged, onceUntuned } from './tuning.ts';
@@ -73,6 +75,8 @@ export async function runFile({ job, env, execArgv }: Task): Promise<void> {
 	forgetTaken();
 	forgetLibrary();
 	emptyRequireCache();
+	// What is taken for granted would go unrecorded.
+	if (job.records) forgetChecks();
 	useCacheDirectory(job.cache);
 	Object.assign(process.env, env);
 	if (job.directories) process.chdir(job.directories.working);
@@ -143,6 +147,7 @@ async function runEntry(job: JobSettings, graph: Graph): Promise<void> {
 	const { file, dialect, imports = [] } = job;
 	// The last file ended within `beforeExit`, so without this turn of the loop the process would exit.
 	await new Promise((resolve) => setImmediate(resolve));
+	if (job.probe && (!dialect || dialect.name === 'mocha')) return probeModule(job.probe, graph);
 	const dialects = dialect && takeDialects();
 	closeWindow = openWindow(job);
 	for (const specifier of imports) await graph.import(specifier, { url: pathToFileURL('./').href });

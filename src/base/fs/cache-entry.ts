@@ -2,13 +2,14 @@
 // and comparing two copies is faster than any hash that needs no `node:crypto`.
 
 import { withoutFakes } from '../fakes.ts';
+import { unrecorded } from '../recorder.ts';
 import { writeAtomically } from './cache-directory.ts';
 import { readBytes } from './raw.ts';
 
 /** Returns what `writeEntry` stored under the same key, if it is undamaged. */
 export function readEntry(path: string, key: string): Buffer | undefined {
 	try {
-		const [bytes, head] = [readBytes(path), headOf(key)];
+		const [bytes, head] = [unrecorded(() => readBytes(path)), headOf(key)];
 		const middle = (head.length + bytes.length) >> 1;
 		const content = bytes.subarray(middle);
 		const isSound = head.equals(bytes.subarray(0, head.length)) && content.equals(bytes.subarray(head.length, middle));
@@ -20,7 +21,7 @@ export function readEntry(path: string, key: string): Buffer | undefined {
 }
 
 export function writeEntry(path: string, key: string, content: Buffer): void {
-	withoutFakes(() => writeAtomically(path, Buffer.concat([headOf(key), content, content])));
+	withoutFakes(() => unrecorded(() => writeAtomically(path, Buffer.concat([headOf(key), content, content]))));
 }
 
 function headOf(key: string): Buffer {

@@ -3,6 +3,7 @@
 import fs from 'node:fs';
 import { resolve } from 'node:path';
 import { onRealDisk } from '../fakes.ts';
+import { recordedAs } from '../recorder.ts';
 import { readBytes } from './raw.ts';
 import { decode } from './text.ts';
 
@@ -15,7 +16,7 @@ const quietly = { throwIfNoEntry: false } as const;
 
 export function stat(path: string): fs.Stats | undefined {
 	try {
-		return onRealDisk(() => statSync(path, quietly));
+		return onRealDisk(() => recordedAs('kind', path, () => statSync(path, quietly)));
 	} catch {
 		// A part of the path is a file, or cannot be entered.
 		return undefined;
@@ -24,7 +25,7 @@ export function stat(path: string): fs.Stats | undefined {
 
 /** Changes when the file does. It is empty for a missing file, and absent for one so new that a change could go unnoticed. */
 export function stampOf(path: string): string | undefined {
-	const stats = stat(path);
+	const stats = recordedAs('content', path, () => stat(path));
 	if (!stats) return '';
 	const { ctimeMs, mtimeMs, size, ino } = stats;
 	const clockTick = ctimeMs % 1000 === 0 ? 2000 : 20;
@@ -47,7 +48,9 @@ export function realPath(path: string): string {
 
 /** Reads JavaScript as Node does, with its byte-order mark, and TypeScript as `tsc` does. */
 export function readSource(path: string): string {
-	return isTypeScript(path) ? decode(readBytes(path)) : onRealDisk(() => readFileSync(path, 'utf8'));
+	return recordedAs('module', path, () =>
+		isTypeScript(path) ? decode(readBytes(path)) : onRealDisk(() => readFileSync(path, 'utf8')),
+	);
 }
 
 export function withoutMark(text: string): string {

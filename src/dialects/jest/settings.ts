@@ -1,5 +1,7 @@
 import type { TsConfigJson } from 'get-tsconfig';
 
+import type { ToolLog } from '../../base/recorder.ts';
+
 /** Jest's packages that we load, from the project's own installation. */
 export type JestLibrary =
 	'expect' | 'jest-snapshot' | 'jest-mock' | 'jest-each' | '@jest/fake-timers' | 'jest-resolve' | 'jest-circus';
@@ -34,9 +36,7 @@ export interface JestTransform {
 	path: string;
 	options: unknown;
 	imitation?: JestImitation;
-	/** Changes with the installed packages, and with the files that configure the transformer. */
-	fingerprint: string;
-	/** The fingerprint and a file's text decide the result, so the transformer need not be loaded to ask for a key. */
+	/** What it reads and a file's text decide the result, so it need not be loaded to ask for a key. */
 	isPure: boolean;
 	/** With the config's options it would throw for a type error, so the runner has it check beside the tests. */
 	checksTypes?: boolean;
@@ -131,8 +131,8 @@ export interface JestSettings {
 	instrumenter?: string;
 	/** The address at which the ts-jest that checks types also compiles. */
 	checker?: string;
-	/** When the config was read. */
-	started: number;
+	/** What the transformers have read. */
+	toolLog: ToolLog;
 	/** Jest would run the file in its main process, where what a test leaves behind sets the exit code. */
 	isInBand: boolean;
 	/** Each file in a `__mocks__` directory, by its path from there without the extension. */

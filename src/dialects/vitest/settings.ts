@@ -1,3 +1,5 @@
+import type { ToolLog } from '../../base/recorder.ts';
+
 /** What a file needs to know of Vitest's config. */
 export interface VitestSettings {
 	name: 'vitest';
@@ -161,6 +163,8 @@ export interface PluginSettings {
 	project?: string;
 	/** The names of the plug-ins that must run. Without any, Vite gets only the style sheets. */
 	names: string[];
-	/** Changes when the config, a file that it imports or an installed package does. Cached results depend on it. */
-	digest: string;
+	/** What Vite and the plug-ins have read. The runner fills it in for each round. */
+	log?: ToolLog;
+	/** What else decides which files the provider of coverage measures. */
+	measured?: unknown;
 }

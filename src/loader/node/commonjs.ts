@@ -2,8 +2,9 @@
 
 import Module from 'node:module';
 import { isTypeScript, readSource } from '../../base/fs/files.ts';
-import { isOurs } from '../../base/fs/paths.ts';
+import { isInstalled, isOurs } from '../../base/fs/paths.ts';
 import { isOwnWork } from '../../base/own-work.ts';
+import { noteInput } from '../../base/recorder.ts';
 import { isAsset, stubOf } from '../registry/assets.ts';
 import type { LoaderState } from '../registry/loader-state.ts';
 import { repairPath, resolveTypeScript } from '../resolve/resolve.ts';
@@ -48,6 +49,7 @@ export function hookCommonjs(engine: CommonjsEngine): void {
 			isOwnWork() || engine.state().leavesTypeScript || (options && 'paths' in options && options.paths)
 				? undefined
 				: parent?.filename;
+		if (parent?.filename && !isInstalled(parent.filename) && !isOurs(parent.filename)) noteInput('import', request);
 		try {
 			return (
 				(importer && resolveTypeScript(request, importer, 'require')) ||

@@ -1,7 +1,10 @@
 // The logic of Node's `resolve` and `load` hooks, free of whether they run in this thread or in their own.
+
 import type { LoadFnOutput, ResolveFnOutput, ResolveHookContext } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { isTypeScript, readSource } from '../../base/fs/files.ts';
+import { isPackageFrame } from '../../base/fs/paths.ts';
+import { noteInput } from '../../base/recorder.ts';
 import { isAsset, stubOf } from '../registry/assets.ts';
 import { bridgeTo, type Offer, offerOf } from '../registry/bridge.ts';
 import { commonjsFacade } from '../registry/facade.ts';
@@ -50,12 +53,22 @@ export class Hooks {
 			: given.startsWith(realScheme)
 				? [given.slice(realScheme.length), realScheme]
 				: [given, context.parentURL];
+		if (!isPackageFrame(parentURL)) noteInput('import', specifier);
 		// TypeScript's rules hold for what this file imports.
 		const importer = this.#switches().leavesTypeScript ? undefined : parentURL;
 		return {
 			specifier: resolveImport(specifier, importer) ?? specifier,
 			context: { ...context, parentURL },
-			recover: (error) => recoverImport(error, importer),
+			recover: (error) => {
+				try {
+					return recoverImport(error, importer);
+				} catch (fault) {
+					const { url } = error as { url?: string };
+					// In the thread of the hooks, nothing else tells that the file is wanted.
+					if (url?.startsWith('file:')) this.#listener.noteLoaded(url);
+					throw fault;
+				}
+			},
 			finish: (result) => {
 				if (parentURL === undefined) this.#lastRoot = result.url;
 				if (isQuestion) return result;

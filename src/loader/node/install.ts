@@ -6,6 +6,7 @@ import { withoutFakes } from '../../base/fakes.ts';
 import { realFile } from '../../base/fs/files.ts';
 import { bundlePath, load } from '../../base/lazy.ts';
 import { isOwnWork } from '../../base/own-work.ts';
+import { noteInput } from '../../base/recorder.ts';
 import { currentHost } from '../../protocol/messages.ts';
 import { currentLoader, loaderKey } from '../api.ts';
 import { useCacheDirectory } from '../cache.ts';
@@ -33,8 +34,11 @@ export function install(): LoaderState {
 	hookCommonjs({
 		state: () => state,
 		compile,
-		run: (module, code, filename, format, compiled) =>
-			_compile.call(module, compiled ? withInlineMap(compiled) : code, filename, format),
+		run(module, code, filename, format, compiled): unknown {
+			// This instance has no marks, whatever a dialect's own instance of the file has.
+			noteInput('content', filename);
+			return _compile.call(module, compiled ? withInlineMap(compiled) : code, filename, format);
+		},
 	});
 	mapStacks(() => state);
 	return state;

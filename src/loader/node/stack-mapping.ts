@@ -1,4 +1,5 @@
 import { decodedMappings, TraceMap, traceSegment } from '@jridgewell/trace-mapping';
+import { currentRecorder } from '../../base/recorder.ts';
 import type { LoaderState } from '../registry/loader-state.ts';
 import type { Compiled } from '../types.ts';
 
@@ -20,7 +21,9 @@ export function mapStacks(state: () => LoaderState): void {
 		sites.forEach((site, index) => {
 			const name = site.getFileName() ?? '';
 			const [line, column] = [site.getLineNumber() ?? 0, site.getColumnNumber() ?? 0];
-			const mapped = mapPosition(loaded.get(name), line, column);
+			const unmarked = currentRecorder()?.functions?.inStack(name, line, column) ?? column;
+			const mapped =
+				mapPosition(loaded.get(name), line, unmarked) ?? (unmarked !== column && { line, column: unmarked });
 			const text = lines[first + index];
 			if (!mapped || text === undefined) return;
 			lines[first + index] = text.replace(`${name}:${line}:${column}`, () => `${name}:${mapped.line}:${mapped.column}`);

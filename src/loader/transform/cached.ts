@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { isTypeScript } from '../../base/fs/files.ts';
 import { bundlePath, load } from '../../base/lazy.ts';
 import { asOwnWork } from '../../base/own-work.ts';
+import { unrecorded } from '../../base/recorder.ts';
 import { cached } from '../cache.ts';
 import { isBypassed } from '../lift-paths.ts';
 import { isMarked } from '../marked-paths.ts';
@@ -56,7 +57,7 @@ export function compile(path: string, source: string, settings: TransformSetting
 }
 
 export function withCompiler<Result>(use: (compiler: typeof import('./pipeline.ts')) => Result): Result {
-	return asOwnWork(() => use(load(bundlePath('compiler'))));
+	return asOwnWork(() => unrecorded(() => use(load(bundlePath('compiler')))));
 }
 
 /** Appends the source map for debuggers. */

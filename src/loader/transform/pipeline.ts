@@ -10,6 +10,7 @@ import { tool } from './tools.ts';
 import { compileTypeScript } from './typescript.ts';
 import { toViteForm } from './vite-form.ts';
 
+export { outlineOf } from './outline.ts';
 export { toFunctionForm };
 
 /** A file on its way through the steps. Each step that changes the code adds a map. */

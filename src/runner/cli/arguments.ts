@@ -119,6 +119,12 @@ export function parseArguments(argv: readonly string[], dialect?: DialectArgumen
 	}
 	if (command === 'merge' && !paths.length) throw new UsageError('tester merge needs the TAP files to join.');
 	if (paths.includes('')) throw new UsageError('An empty argument is no path. Is a shell variable unset?');
+	// A commit hook appends the files, so all paths are its sources.
+	if (given.related || dialect?.options.related) {
+		given.related = [...(Array.isArray(given.related) ? given.related : []), ...paths.splice(0)];
+		if (!(given.related as string[]).length)
+			throw new UsageError('--related needs the source files, as in --related src/cart.ts.');
+	}
 	if (paths.length) given.paths = paths;
 	if (!dialect) return { command, given: given as RunOptions };
 	const line = { runner: dialect.runner, words: dialect.words, carried: dialect.carried, forPlainTests };

@@ -40,6 +40,8 @@ interface Fields extends ProjectOptions {
 	failed: boolean;
 	/** A git ref. */
 	changed?: string;
+	related?: string[];
+	cached?: boolean;
 	repeat: number;
 	/** The seed. */
 	shuffle?: number;

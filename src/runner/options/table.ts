@@ -111,6 +111,8 @@ export const optionTable: Record<keyof RunOptions, Option> = {
 		bare: () => 'HEAD',
 		help: 'Run the files that changes since REF reach (HEAD).',
 	},
+	related: { kind: many(path), value: '[FILE...]', bare: () => [], help: 'Run the files that these sources reach.' },
+	cached: { kind: onOff, help: 'Reuse passes whose inputs have not changed.' },
 	shard: { kind: shard, value: 'I/N|auto', removable: true, help: 'Run one part of the suite.' },
 	shardDurations: { kind: path, value: 'FILE', help: 'Balance the parts by the durations in FILE.' },
 	list: { kind: onOff, help: 'List what is selected, and run nothing.' },

@@ -28,7 +28,7 @@ const carried = [
 ] as const;
 
 /** Set in the config file, these could keep the job from running. */
-const dropped = ['shard', 'changed', 'failed'] as const;
+const dropped = ['shard', 'changed', 'failed', 'cached'] as const;
 
 let launcher: { directory: string; words: string[] } | undefined;
 

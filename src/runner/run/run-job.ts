@@ -10,7 +10,8 @@ import { isCountedFromOutside } from '../coverage/wrappers.ts';
 import type { Options } from '../options/resolve.ts';
 import { defaultOptions } from '../options/resolve.ts';
 import type { Job } from '../plan/job.ts';
-import type { JobLog } from '../spawn/job-log.ts';
+import type { Dependence, Reuse } from '../reuse/reuse.ts';
+import type { Assignment, JobLog } from '../spawn/job-log.ts';
 import type { Pool } from '../spawn/pool.ts';
 import { withHint } from './hints.ts';
 import { judge, outputOf } from './judge.ts';
@@ -21,9 +22,15 @@ export interface RunContext {
 	options: Options;
 	pool: Pool;
 	/** The settings that all jobs of the run share. */
-	shared: Pick<JobSettings, 'cache' | 'dependencies' | 'locations' | 'updateSnapshots'>;
+	shared: Pick<JobSettings, 'cache' | 'records' | 'locations' | 'updateSnapshots'>;
 	/** Aborts when no more is to be started. */
 	stop: AbortSignal;
+	/** Stands in for each project's own filter. */
+	filter?: string;
+	/** Is present where jobs record their inputs. */
+	reuse?: Reuse;
+	/** Tells whether the run has stopped, as it may while a job's last pass is checked. */
+	isHalted?(): boolean;
 }
 
 export interface FinishedJob {
@@ -31,6 +38,7 @@ export interface FinishedJob {
 	/** The jobs for the methods that a `@testCase` file turned out to have. */
 	followUps: Job[];
 	execution?: JobLog;
+	dependence?: Dependence;
 }
 
 const isDebugged = expectsDebugger();
@@ -83,24 +91,17 @@ export async function runJob(
 		return { result: finish([test]), followUps: [] };
 	}
 
-	const settings = settingsOf(job, context);
-	const { env, nodeOptions = [], timeout = job.project.options.timeout } = job.annotations;
-	const flags = options.inspectBrk ? [...nodeOptions, `--inspect-brk=${options.inspectBrk}`] : nodeOptions;
-	const ownProcess =
-		job.project.options.isolate === 'process' ||
-		job.ownProcess !== undefined ||
-		flags.length > 0 ||
-		isCounted ||
-		isCountedFromOutside(env);
-	const limit = isDebugged || flags.some((flag) => flag.startsWith('--inspect')) ? 0 : timeout;
-	const batchable = !options.stopOnFail;
-	settings.timeout = limit;
-	settings.dependencies ||= checker !== undefined;
-	// Other runners give a file all the time that it takes to load, so only a limit that the user has set holds there.
-	const isDefault =
-		timeout === defaultOptions().timeout && (job.annotations.timeout ?? options.given.timeout) === undefined;
-	const scriptLimit = settings.dialect && isDefault ? 0 : limit;
-	const assignment = { settings, env, nodeOptions: flags, ownProcess, timeout: scriptLimit, batchable, onStart };
+	const assignment = assignmentOf(job, context, onStart);
+	const { settings } = assignment;
+	settings.dependencies = checker !== undefined;
+	const pass = context.reuse && (await context.reuse.find(job, assignment, checker));
+	if (typeof pass === 'object') {
+		announce();
+		const dependence = { job, assignment, facts: pass.facts, isOpen: false };
+		const result = { ...structuredClone(pass.result), cached: true };
+		return { result, followUps: followUpsOf(job, pass.methods), dependence };
+	}
+	if (pass && context.isHalted?.()) return undefined;
 	let execution = await pool.run(assignment, false);
 	if (execution && checker) {
 		const typeErrors = await checker.errorsIn([job.path, ...(execution.dependencies ?? [])]);
@@ -122,11 +123,7 @@ export async function runJob(
 		tests = judge(job, execution);
 		duration += execution.duration ?? 0;
 	}
-	const followUps = (execution.methods ?? []).map((method) => ({
-		...job,
-		method,
-		variant: job.variant ? `${job.variant}, ${method}` : method,
-	}));
+	const followUps = followUpsOf(job, execution.methods);
 	if (
 		settings.listMethods &&
 		!followUps.length &&
@@ -136,17 +133,43 @@ export async function runJob(
 		tests.push(failedScript('The file has @testCase, but runs no TestCase. Add: new YourTest().run();'));
 	}
 	const selected = job.together ? tests : tests.filter((test) => isSelected(test, settings));
-	return { result: finish(first === tests ? selected : markFlaky(selected, first), execution), followUps, execution };
+	const result = finish(first === tests ? selected : markFlaky(selected, first), execution);
+	return { result, followUps, execution, dependence: context.reuse?.note(job, assignment, result, execution) };
+}
+
+export function assignmentOf(job: Job, context: RunContext, onStart: () => void): Assignment {
+	const { options } = context;
+	const settings = settingsOf(job, context);
+	const { env, nodeOptions = [], timeout = job.project.options.timeout } = job.annotations;
+	const flags = options.inspectBrk ? [...nodeOptions, `--inspect-brk=${options.inspectBrk}`] : nodeOptions;
+	const ownProcess =
+		job.project.options.isolate === 'process' ||
+		job.ownProcess !== undefined ||
+		flags.length > 0 ||
+		isCounted ||
+		isCountedFromOutside(env);
+	const limit = isDebugged || flags.some((flag) => flag.startsWith('--inspect')) ? 0 : timeout;
+	const batchable = !options.stopOnFail;
+	settings.timeout = limit;
+	// Other runners give a file all the time that it takes to load, so only a limit that the user has set holds there.
+	const isDefault =
+		timeout === defaultOptions().timeout && (job.annotations.timeout ?? options.given.timeout) === undefined;
+	const scriptLimit = settings.dialect && isDefault ? 0 : limit;
+	return { settings, env, nodeOptions: flags, ownProcess, timeout: scriptLimit, batchable, onStart };
+}
+
+function followUpsOf(job: Job, methods: string[] = []): Job[] {
+	return methods.map((method) => ({ ...job, method, variant: job.variant ? `${job.variant}, ${method}` : method }));
 }
 
 export function hasFailed({ status }: TestResult): boolean {
 	return status === 'failed';
 }
 
-function settingsOf(job: Job, { shared }: RunContext): JobSettings {
+function settingsOf(job: Job, { shared, filter: given }: RunContext): JobSettings {
 	const { annotations, path, file, variant, dataSet, method, lines, project, dialect, environment } = job;
 	const own = project.options;
-	const { filter } = own;
+	const filter = given ?? own.filter;
 	const names = [file, variant, annotations.title].filter((name) => name !== undefined);
 	const namesJob = filter !== undefined && !job.together && names.some((name) => matchesFilter(name, filter));
 	return {

@@ -25,6 +25,7 @@ export async function runJobs(
 	const checkers = new Map([...projects].map((each) => [each, each?.openChecker?.(context.shared.cache)]));
 	let halted = false;
 	let leftOut = false;
+	context.isHalted = () => halted || stop.aborted;
 
 	const runOne = async (job: Job): Promise<void> => {
 		const onStart = (): void => reporting.jobStarted(describeJob(job));
@@ -72,7 +73,7 @@ export async function runJobs(
 /** Reports show a job of several files as one for each. Its output goes with the first that has failed. */
 function splitByFile(result: JobResult, files: readonly string[] = []): JobResult[] {
 	if (!files.length && !result.tests.some(({ declaredIn }) => declaredIn)) return [result];
-	const blank = { variant: result.variant, output: '', notices: [], duration: 0 };
+	const blank = { variant: result.variant, output: '', notices: [], duration: 0, cached: result.cached };
 	const parts = new Map<string, JobResult>([[result.file, { ...result, tests: [], output: '', rerun: undefined }]]);
 	for (const file of files) if (!parts.has(file)) parts.set(file, { file, ...blank, tests: [] });
 	for (const { declaredIn, ...test } of result.tests) {

@@ -17,10 +17,13 @@ import { handoverOf, planJobs } from '../plan/plan.ts';
 import { findRuntime } from '../plan/requirements.ts';
 import { loadReporters } from '../report/fan-out.ts';
 import { describeRestarts, summarize } from '../report/summary.ts';
+import type { Reuse } from '../reuse/reuse.ts';
 import { splitLine } from '../select/discovery.ts';
 import { filtersOf, finishOptions, type Selection, selectFiles } from '../select/selection.ts';
+import { UsageError } from '../shared/usage-error.ts';
 import { likelyConditions, rememberConditions } from '../spawn/conditions.ts';
 import { Pool } from '../spawn/pool.ts';
+import { explainJobs, whyNoReuse } from './explain.ts';
 import { describeHandovers, handOver } from './handover.ts';
 import { startObservers } from './observers.ts';
 import type { FinishedJob, RunContext } from './run-job.ts';
@@ -32,7 +35,7 @@ export interface Round {
 	stop: AbortSignal;
 	/** The files to run, instead of those that the options select. */
 	selection?: Selection;
-	/** Is told of each job that ran to its end. Giving it makes jobs report the files that they loaded. */
+	/** Is told of each job that ran to its end. */
 	onFinished?: (job: Job, finished: FinishedJob) => void;
 	/** Is given the figures of coverage. */
 	onCovered?: (map: CoverageMapData) => void;
@@ -40,6 +43,12 @@ export interface Round {
 	keepOpen?: boolean;
 	/** Writes snapshots in this round, whatever the options say. */
 	updateSnapshots?: boolean;
+	/** Runs only the tests with this text in their titles, whatever the options say. */
+	filter?: string;
+	/** Runs every job, although `cached` is on. */
+	isForced?: boolean;
+	/** Is told why each job must run, or nothing if its pass would be reused. No job then runs. */
+	explain?: (job: Job, reason: string | undefined) => void;
 }
 
 /** How many workers are started before it is known how many files there are. */
@@ -52,6 +61,8 @@ export class Session {
 	readonly #exitCode = process.exitCode;
 	readonly setUps = new SetUps();
 	pool: Pool;
+	/** Is present where jobs record their inputs. */
+	reuse: Reuse | undefined;
 	/** What the pool was started with. */
 	#poolSetting: string;
 	readonly #coverage: Coverage | undefined;
@@ -67,10 +78,12 @@ export class Session {
 		try {
 			const options = await finishOptions(draft, () => {
 				setting = poolSetting(draft);
-				warm(pool, draft, cache);
+				// Often no file has to run.
+				if (!draft.cached) warm(pool, draft, cache);
 			});
 			const session = new Session(options, cache, pool, setting);
 			session.#opened = opened;
+			if (pool.recordsInputs) session.reuse = new (await import('../reuse/reuse.ts')).Reuse(options, cache);
 			return session;
 		} catch (error) {
 			pool.close();
@@ -86,8 +99,19 @@ export class Session {
 		this.#coverage = openCoverage(options);
 	}
 
-	async run({ stop, selection, onFinished, onCovered, keepOpen, updateSnapshots }: Round): Promise<Summary> {
-		const { options, cache } = this;
+	async run({
+		stop,
+		selection,
+		onFinished,
+		onCovered,
+		keepOpen,
+		updateSnapshots,
+		isForced,
+		filter,
+		explain,
+	}: Round): Promise<Summary> {
+		const { cache } = this;
+		const options = filter === undefined ? this.options : { ...this.options, filter };
 		const start = this.#opened ?? now();
 		this.#opened = undefined;
 		const { files, shard } = selection ?? (await selectFiles(options, this.pool.records));
@@ -107,6 +131,18 @@ export class Session {
 		const { shuffle } = options;
 		const jobs = shuffle === undefined ? orderJobs(planned, pool.records) : shuffleJobs(planned, shuffle);
 
+		const { reuse } = this;
+		reuse?.begin(pool, whyNoReuse(options, { isForced, updatesSnapshots, measures: this.#coverage !== undefined }));
+		if (explain) {
+			if (errors[0]) throw new UsageError(errors[0]);
+			await explainJobs(
+				jobs,
+				{ options, pool, shared: { cache, records: true, updateSnapshots: false }, stop, reuse },
+				explain,
+			);
+			return summarize([], { duration: 0, errors });
+		}
+
 		// Opening empties the files, so no usage error may come after it.
 		const reporting = await open();
 		const isolate = options.inspectBrk ? 'process' : options.isolate;
@@ -116,12 +152,13 @@ export class Session {
 		const shared: RunContext['shared'] = {
 			cache,
 			locations: reporting.needsLocations,
-			dependencies: onFinished !== undefined,
+			records: reuse !== undefined,
 			updateSnapshots: updatesSnapshots,
 		};
-		const context = { options, pool, shared, stop };
+		const context = { options, pool, shared, stop, reuse, filter };
 		const ours = jobs.filter(({ handover }) => handover === undefined);
 		let { results, stopped } = await runJobs(ours, context, reporting, onFinished);
+		reuse?.end();
 		const theirs = jobs.filter(({ handover }) => handover !== undefined);
 		let counts: CoverageMapData[] = [];
 		if (theirs.length && options.stopOnFail && results.some(hasFailed)) stopped ??= 'stop-on-fail';
@@ -189,8 +226,10 @@ function takeExitCode(before: typeof process.exitCode): string[] {
 	return [`A setup, teardown or reporter has set process.exitCode to ${exitCode}.`];
 }
 
-function openPool({ inspectBrk, jobs, node, watch }: Options, cache: string): Pool {
-	return new Pool(inspectBrk ? 1 : jobs, cache, node && findRuntime(node).binary, watch !== undefined);
+function openPool({ inspectBrk, jobs, node, watch, cached }: Options, cache: string): Pool {
+	const pool = new Pool(inspectBrk ? 1 : jobs, cache, node && findRuntime(node).binary, watch !== undefined);
+	pool.recordsInputs = cached === true || watch !== undefined;
+	return pool;
 }
 
 /** A setup may change the environment that workers inherit, and Mocha's files seldom need any. */

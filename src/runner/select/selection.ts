@@ -1,4 +1,4 @@
-// Narrows the discovered files by `--shard`, `--failed` and `--changed`.
+// Narrows the discovered files by `--shard`, `--failed`, `--changed` and `--related`.
 import type { RunInfo } from '../../../reporters/types.ts';
 import { type Options, withDialectOptions } from '../options/resolve.ts';
 import type { Records } from '../records.ts';
@@ -51,6 +51,10 @@ export async function selectFiles(options: Options, records?: Records): Promise<
 	if (options.changed !== undefined) {
 		files = (await import('./changed/select.ts')).selectChanged(files, options.changed, options);
 		if (!files.length) whyEmpty ??= `No test file is affected by changes since ${options.changed}.`;
+	}
+	if (options.related) {
+		files = (await import('./changed/select.ts')).selectRelated(files, options.related, options);
+		if (!files.length) whyEmpty ??= 'No test file is affected by the named files.';
 	}
 	return { files: withPartners(files, all), shard, whyEmpty };
 }

@@ -16,6 +16,10 @@ export interface RunOptions {
 	failed?: boolean;
 	/** A git ref; `true` is HEAD. */
 	changed?: string | boolean;
+	/** Source files. Only the tests that they can affect run. */
+	related?: Many<string>;
+	/** Reuses a file's last pass when nothing that it depended on has changed. */
+	cached?: boolean;
 	/** `I/N` or `auto`. */
 	shard?: string | false;
 	shardDurations?: string;

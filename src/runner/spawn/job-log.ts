@@ -1,5 +1,7 @@
 // What the runner learns about one job while its process runs.
+
 import { now } from '../../base/natives.ts';
+import type { Recording } from '../../protocol/inputs.ts';
 import { batchTime, type JobSettings } from '../../protocol/launch.ts';
 import { lingerLimit, type Message, spinAllowance } from '../../protocol/messages.ts';
 import type { TestResult } from '../../protocol/results.ts';
@@ -49,6 +51,7 @@ export class JobLog {
 	verdict?: number;
 	methods?: string[];
 	dependencies?: string[];
+	recording?: Recording;
 	retired?: string;
 	restart?: Extract<Message, { type: 'restart' }>;
 	/** Why the runner killed it, or could not start it. */
@@ -123,6 +126,9 @@ export class JobLog {
 				break;
 			case 'dependencies':
 				this.dependencies = message.files;
+				break;
+			case 'recording':
+				this.recording = message.recording;
 				break;
 			case 'verdict':
 				this.verdict = message.code;

@@ -36,6 +36,8 @@ const withoutHelpers = ['--single-threaded-gc', '--no-concurrent-sparkplug', '--
 
 export class Lane {
 	batch: BatchReader | undefined;
+	/** Its processes can record what their jobs depend on. */
+	records = false;
 	readonly #env: NodeJS.ProcessEnv;
 	readonly #journal: Journal;
 	readonly #reaper: Reaper;
@@ -139,7 +141,10 @@ export class Lane {
 	}
 
 	#envWith(launch: Omit<Launch, 'journal'>): NodeJS.ProcessEnv {
-		return { ...this.#env, [launchVariable]: JSON.stringify({ ...launch, journal: this.#journal.path }) };
+		return {
+			...this.#env,
+			[launchVariable]: JSON.stringify({ ...launch, records: this.records, journal: this.#journal.path }),
+		};
 	}
 
 	#useConditions(conditions: readonly string[]): void {

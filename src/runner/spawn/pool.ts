@@ -28,6 +28,8 @@ const largestBatch = 32;
 export class Pool {
 	readonly size: number;
 	readonly records: Records;
+	/** Must be set before the first process starts, if jobs are to record their inputs. */
+	recordsInputs = false;
 	readonly #losses: Losses;
 	readonly #scratch: string;
 	readonly #reaper: Reaper;
@@ -106,6 +108,7 @@ export class Pool {
 
 	#lane(index: number): Lane {
 		this.#lanes[index] ??= new Lane(index + 1, this.#scratch, this.#reaper, this.#isCrowded);
+		this.#lanes[index].records = this.recordsInputs;
 		return this.#lanes[index];
 	}
 

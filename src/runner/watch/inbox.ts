@@ -23,11 +23,11 @@ export class Inbox {
 	/** For each path, whether it was first touched during a round. */
 	readonly #touched = new Map<string, boolean>();
 	readonly #isOwnOutput: (path: string) => boolean;
-	readonly #notify: () => void;
+	readonly #notify: (path: string) => void;
 	#hasWarned = false;
 	#roundEnd = 0;
 
-	constructor(options: Options, notify: () => void) {
+	constructor(options: Options, notify: (path: string) => void) {
 		this.#isOwnOutput = matchOwnOutput(options);
 		this.#notify = notify;
 		this.#tree = new Tree({
@@ -107,7 +107,7 @@ export class Inbox {
 	#touch(path: string): void {
 		if (this.#isIgnored(path)) return;
 		this.#touched.set(path, this.#touched.get(path) ?? this.#isFromRound(path));
-		this.#notify();
+		this.#notify(path);
 	}
 
 	/** Only Linux delivers an event at once. Elsewhere, the file's own time tells when it was written. */

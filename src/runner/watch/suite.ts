@@ -1,21 +1,32 @@
-// The test files under watch, with what each loaded and how it fared when it last ran.
+// The test files under watch, with what each depended on and how it fared when it last ran.
+import { resolve } from 'node:path';
 import { isModule } from '../../annotations/data/data-provider.ts';
 import type { TestResult } from '../../protocol/results.ts';
 import type { Options } from '../options/resolve.ts';
 import type { Job } from '../plan/job.ts';
+import type { Dependence } from '../reuse/reuse.ts';
 import { type FinishedJob, hasFailed } from '../run/run-job.ts';
-import { readReaches } from '../select/reach/import-graph.ts';
-import { companionsOf, Reach } from '../select/reach/reach.ts';
+import type { TestFile } from '../select/claims.ts';
 import { type Selection, selectFiles } from '../select/selection.ts';
+
+/** What the jobs of one test file have recorded. */
+export interface LastRun {
+	dependences: Dependence[];
+	/** Not all that it depends on is recorded, so any change may matter. */
+	isOpen: boolean;
+}
 
 export class Suite {
 	/** Files that are to run. They stay so until a round with them has run to its end. */
 	readonly owed = new Set<string>();
 	readonly failing = new Set<string>();
+	/** A file whose jobs were all decided without a run has none. */
+	readonly runs = new Map<string, LastRun>();
 	/** The last search for test files failed. */
 	isLost = false;
+	/** Only files whose names hold this text run. */
+	pathFilter = '';
 	readonly #options: Options;
-	readonly #reaches = new Map<string, Reach>();
 	/** The files that have had a job finish in this round. */
 	readonly #recorded = new Set<string>();
 	#selection: Selection = { files: [] };
@@ -24,8 +35,22 @@ export class Suite {
 		this.#options = options;
 	}
 
+	get files(): TestFile[] {
+		return this.#selection.files;
+	}
+
 	get paths(): string[] {
-		return [...new Set(this.#selection.files.map(({ path }) => path))];
+		return [...new Set(this.files.map(({ path }) => path))];
+	}
+
+	/** The owed files that the filter lets run. */
+	get due(): TestFile[] {
+		const { files } = this;
+		const isDue = ({ path, file }: TestFile): boolean =>
+			this.owed.has(path) && file.toLowerCase().includes(this.pathFilter.toLowerCase());
+		// Files that share one job may depend on each other.
+		const joint = new Set(files.filter(isDue).map(({ project }) => project.dialect?.sharing === 'one-job' && project));
+		return files.filter((file) => isDue(file) || joint.has(file.project));
 	}
 
 	/** Looks for test files anew, and returns the paths of those that have come or gone. */
@@ -33,12 +58,12 @@ export class Suite {
 		const before = new Set(this.paths);
 		const wasLost = this.isLost;
 		this.isLost = true;
-		// These two choose only the first round.
-		this.#selection = await selectFiles({ ...this.#options, failed: false, changed: undefined });
+		// These choose only the first round.
+		this.#selection = await selectFiles({ ...this.#options, failed: false, changed: undefined, related: undefined });
 		this.isLost = false;
 		// What changed while there was no suite has not been kept track of.
 		const added = this.paths.filter((path) => !before.delete(path) || wasLost);
-		for (const path of before) for (const each of [this.owed, this.failing, this.#reaches]) each.delete(path);
+		for (const path of before) for (const each of [this.owed, this.failing, this.runs]) each.delete(path);
 		return { added, removed: [...before] };
 	}
 
@@ -48,57 +73,38 @@ export class Suite {
 
 	beginRound(): Selection {
 		this.#recorded.clear();
-		const { files } = this.#selection;
-		// Files that share one job may depend on each other.
-		const joint = files.filter(({ project }) => project.dialect?.sharing === 'one-job').map(({ path }) => path);
-		if (joint.some((path) => this.owed.has(path))) this.owe(joint);
-		return { ...this.#selection, files: files.filter(({ path }) => this.owed.has(path)) };
+		return { ...this.#selection, files: this.due };
 	}
 
 	/** A file's imports and its dialect may have changed, so it is read anew. */
 	isStale(changed: readonly string[]): boolean {
-		return this.isLost || this.#selection.files.some(({ path }) => changed.includes(path));
+		return this.isLost || this.files.some(({ path }) => changed.includes(path));
 	}
 
 	/** Adds a job to its file's record, which the file's first job in a round starts anew. */
-	record({ path, annotations, decided, project }: Job, { result, execution }: FinishedJob): Reach {
-		if (!this.#recorded.has(path)) {
-			this.#recorded.add(path);
-			this.#reaches.delete(path);
-			this.failing.delete(path);
-		}
-		const reach = this.#reaches.get(path) ?? new Reach(project.dialect !== undefined);
-		this.#reaches.set(path, reach);
-		const loaded = execution?.dependencies;
-		for (const file of [path, ...companionsOf(path, annotations), ...(loaded ?? [])]) reach.add(file);
-		// Only the planner has loaded such a provider, and it does not tell what that imports.
-		const hasUnseenProvider = annotations.dataProviders?.some(
-			(provider) => isModule(provider.path) && !loaded?.includes(provider.path),
-		);
-		reach.partial ||= hasUnseenProvider || (!decided && (!loaded || result.tests.some(failedToLoad)));
-		if (result.tests.some(hasFailed)) this.failing.add(path);
-		return reach;
-	}
-
-	/** Returns what each file depends on. For one that has not run yet, its source has to tell. */
-	reaches(): ReadonlyMap<string, Reach> {
-		let reachOf: ReturnType<typeof readReaches> | undefined;
-		for (const file of this.#selection.files.filter(({ path }) => !this.#reaches.has(path))) {
-			const { path } = file;
-			let reach = new Reach();
-			reach.add(path);
-			// One that is about to run needs no reading.
-			if (!this.owed.has(path)) {
-				reachOf ??= readReaches(this.#options);
-				reach = reachOf(file);
+	record(job: Job, { result, dependence }: FinishedJob): void {
+		const { annotations, decided, together } = job;
+		for (const path of new Set([job.path, ...(together?.map((file) => resolve(file)) ?? [])])) {
+			if (!this.#recorded.has(path)) {
+				this.#recorded.add(path);
+				this.runs.delete(path);
+				this.failing.delete(path);
 			}
-			this.#reaches.set(path, reach.join(this.#reaches.get(path)));
+			if (decided) continue;
+			const run = this.runs.get(path) ?? { dependences: [], isOpen: false };
+			this.runs.set(path, run);
+			if (dependence) run.dependences.push(dependence);
+			// Only the planner has loaded such a provider, and it records nothing.
+			const hasUnseenProvider = annotations.dataProviders?.some(
+				(provider) => isModule(provider.path) && dependence?.inputs?.includes(`module ${provider.path}`) === false,
+			);
+			run.isOpen ||= hasUnseenProvider || !dependence || dependence.isOpen || result.tests.some(failedToLoad);
 		}
-		return this.#reaches;
+		if (result.tests.some(hasFailed)) this.failing.add(job.path);
 	}
 }
 
-/** The module at fault, and all that would have come after it, are then missing from the loaded files. */
+/** The module at fault may then be missing from the record. */
 function failedToLoad({ title, failures }: TestResult): boolean {
 	return failures.some(
 		({ kind, text }) => (kind === 'error' && !title) || /SyntaxError|Cannot find (module|package)/.test(text),

@@ -42,7 +42,7 @@ export async function supervise(marker: string): Promise<number> {
 			let restoreTerminal: (() => void) | undefined;
 			code = await new Promise((resolve) => {
 				wake = resolve;
-				restoreTerminal = readKeys((command) => resolve(command === 'quit' ? usageCode : restartCode));
+				restoreTerminal = readKeys(({ name }) => resolve(name === 'quit' ? usageCode : restartCode));
 				mended.then(() => resolve(restartCode));
 			});
 			restoreTerminal?.();

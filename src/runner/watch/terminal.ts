@@ -2,9 +2,15 @@
 import { displayPath } from '../../base/fs/read-text.ts';
 import { inertLine } from '../../format/text/inert.ts';
 
-export type Command = 'all' | 'failed' | 'update' | 'quit';
+export type Command =
+	| { name: 'all' | 'failed' | 'update' | 'again' | 'quit' }
+	/** An empty text ends the filter. */
+	| { name: 'title' | 'path'; text: string };
 
-const commands: Record<string, Command> = { a: 'all', f: 'failed', u: 'update', q: 'quit', '\x04': 'quit' };
+const commands: Record<string, Command['name'] | undefined> = {
+	...{ a: 'all', f: 'failed', u: 'update', t: 'title', p: 'path', q: 'quit' },
+	...{ '\r': 'again', '\n': 'again', '\x04': 'quit' },
+};
 
 export function say(text: string): void {
 	process.stderr.write(`${text}\n`);
@@ -19,14 +25,37 @@ export function listPaths(paths: readonly string[]): string {
 export function readKeys(obey: (command: Command) => void): () => void {
 	const { stdin } = process;
 	const setRaw = (raw: boolean): void => void (stdin.isTTY && stdin.setRawMode(raw));
+	let typed: Extract<Command, { text: string }> | undefined;
+	const echo = (text: string): void => void (stdin.isTTY && process.stderr.write(text));
+	const type = (key: string, filter: NonNullable<typeof typed>): void => {
+		if (/[\r\n\x1b]/.test(key)) {
+			typed = undefined;
+			say('');
+			if (key !== '\x1b') obey(filter);
+		} else if (key === '\x7f' || key === '\b') {
+			if (filter.text) echo('\b \b');
+			filter.text = [...filter.text].slice(0, -1).join('');
+		} else if (key >= ' ') {
+			filter.text += key;
+			echo(key);
+		}
+	};
 	const read = (text: string): void => {
+		let last = '\n';
 		// An arrow key ends in a letter too.
-		for (const key of text.replace(/\x1b(\[[\d;]*|O)?./g, '').toLowerCase()) {
-			const command = commands[key];
-			if (command) obey(command);
+		for (const key of text.replace(/\x1b(\[[\d;]*|O)?./g, '').replaceAll('\r\n', '\n')) {
+			const name = commands[key.toLowerCase()];
 			// In raw mode, the terminal leaves these two to the program.
-			else if (key === '\x03') process.emit('SIGINT');
+			if (key === '\x03') process.emit('SIGINT');
 			else if (key === '\x1a' && stdin.isTTY && process.platform !== 'win32') suspend();
+			else if (typed) type(key, typed);
+			else if (name === 'title' || name === 'path') {
+				typed = { name, text: '' };
+				process.stderr.write(`Filter by ${name}: `);
+			}
+			// In a pipe, a line break may only end the line of another key.
+			else if (name && (name !== 'again' || /[\r\n]/.test(last))) obey({ name });
+			last = key;
 		}
 	};
 	const suspend = (): void => {

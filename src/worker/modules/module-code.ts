@@ -2,6 +2,7 @@
 
 import { dirname } from 'node:path';
 import { isOurs } from '../../base/fs/paths.ts';
+import { currentRecorder } from '../../base/recorder.ts';
 import { type Body, type BodyOptions, compileCached } from '../../loader/bytecode.ts';
 import { cached } from '../../loader/cache.ts';
 import type { LoaderState } from '../../loader/registry/loader-state.ts';
@@ -40,6 +41,7 @@ export function compileBody(code: string, parameters: readonly string[], options
 export class ModuleCode {
 	readonly target: Target;
 	readonly #text: string;
+	readonly #name: string;
 	#form: FunctionForm | null | undefined;
 	#wiring: Wiring | undefined;
 	#run: Run | undefined;
@@ -50,15 +52,16 @@ export class ModuleCode {
 
 	constructor(target: Target, text: string, form?: FunctionForm | null) {
 		this.target = target;
-		this.#form = form;
-		this.#text = text;
+		this.#text = (target.path && currentRecorder()?.functions?.trace(target.path, text, true)) || text;
+		this.#form = this.#text === text ? form : undefined;
+		this.#name = `${target.path} as ${this.#text === text ? '' : 'traced '}function`;
 	}
 
 	/** Generated code, which has no file, is not worth an entry in the cache. */
 	get form(): FunctionForm | null {
 		if (this.#form === undefined) {
 			const make = (): FunctionForm | null => withCompiler(({ toFunctionForm }) => toFunctionForm(this.#text));
-			this.#form = this.target.path ? cached(`${this.target.path} as function`, this.#text, make) : null;
+			this.#form = this.target.path ? cached(this.#name, this.#text, make) : null;
 		}
 		return this.#form;
 	}

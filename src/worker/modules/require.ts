@@ -1,9 +1,11 @@
 // CommonJS in a worker: Node's own `require`, with an empty cache for each file and compiled code kept.
+
 import Module, { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isTypeScript, realFile } from '../../base/fs/files.ts';
 import { isOwnWork } from '../../base/own-work.ts';
+import { currentRecorder } from '../../base/recorder.ts';
 import { restartIn } from '../../host/restart.ts';
 import { type CommonjsModule, hookCommonjs, internals } from '../../loader/node/commonjs.ts';
 import { commonjsParameters, declaredFormat, failedForModuleSyntax } from '../../loader/resolve/module-format.ts';
@@ -95,7 +97,8 @@ function wrapperOf(code: string, filename: string, format?: string, compiled?: C
 		guardCompilationCache(code, false);
 		try {
 			const compile = running.graph.isCovered ? compileFunction : compileBody;
-			return compile(code, commonjsParameters, { filename, importModuleDynamically }) as Wrapper;
+			const text = currentRecorder()?.functions?.trace(filename, code, false) ?? code;
+			return compile(text, commonjsParameters, { filename, importModuleDynamically }) as Wrapper;
 		} catch (error) {
 			if (format === undefined && failedForModuleSyntax(error, code)) return undefined;
 			throw error;

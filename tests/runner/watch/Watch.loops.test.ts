@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as pause } from 'node:timers/promises';
 import { Assert, test } from 'plain-tester';
 import { script, until } from '../../support/project.ts';
 import { passing, watch } from './watching.ts';
@@ -25,19 +24,23 @@ test('reports and the files that tests make start no round', async () => {
 	Assert.same(2, await settle());
 });
 
-test('a file that a test keeps rewriting gets two more rounds, and still counts when a person saves it', async () => {
-	const { settle, press, seen, save } = await watch({
+test('a file that a test keeps rewriting starts no round, and still counts when a person saves it', async () => {
+	const { settle, save } = await watch({
 		'state.txt': '',
 		'a.test.js': writing("fs.appendFileSync('state.txt', 'x');"),
 	});
+	Assert.same(1, await settle());
+	Assert.same('a', await save('state.txt', 'by hand'));
+	Assert.same(2, await settle());
+});
+
+test("a file that a test's program keeps rewriting gets two more rounds", async () => {
+	const { settle, seen } = await watch({
+		'state.txt': '',
+		'a.test.js': passing("import { execSync } from 'node:child_process'; execSync('echo x >> state.txt');"),
+	});
 	Assert.same(3, await settle());
 	Assert.contains('Not rerunning for state.txt', seen.stderr);
-	await press('a');
-	Assert.same(4, await settle());
-	// Just after a round, a change to this file still passes for the round's.
-	await pause(500);
-	Assert.match('a%a?%', await save('state.txt', 'by hand'));
-	Assert.true((await settle()) <= 15);
 });
 
 test('a test that rewrites a module that it imports comes to rest', async () => {
@@ -45,7 +48,7 @@ test('a test that rewrites a module that it imports comes to rest', async () => 
 		'stamp.js': '',
 		'a.test.js': writing("fs.writeFileSync('stamp.js', '// ' + Math.random()); await import('./stamp.js');"),
 	});
-	Assert.same(3, await settle());
+	Assert.same(1, await settle());
 });
 
 test('a setup that writes a module and imports it does not restart for that', async () => {

@@ -68,7 +68,7 @@ export const jestFlags: Record<string, DialectFlag> = {
 	}),
 	'--watchPathIgnorePatterns': { takes: 'list' },
 	'--expand -e': {},
-	'--findRelatedTests': useInstead('--changed, which runs the tests that your changes reach'),
+	'--findRelatedTests': { options: () => ({ related: [] }) },
 	'--collectTests': useInstead('--list'),
 	'--showConfig': useInstead('--info'),
 	'--clearCache': { refusal: 'Delete node_modules/.cache/plain-tester instead.' },

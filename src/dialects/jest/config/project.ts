@@ -14,7 +14,8 @@ import { type Survey, survey } from './survey.ts';
 import { planTransforms } from './transforms.ts';
 
 /** What the projects of one config have in common. */
-export interface Common extends Pick<JestSettings, 'run' | 'esm' | 'isInBand' | 'started' | 'instrumenter'> {
+export interface Common extends Pick<JestSettings, 'run' | 'esm' | 'isInBand' | 'instrumenter'> {
+	cache: string;
 	jest: Installation;
 	configFile?: string;
 	setUps: GlobalSetUps;
@@ -29,6 +30,7 @@ export class JestProject implements DialectProject {
 	readonly configFile: string | undefined;
 	readonly handover: string | undefined;
 	readonly opaque: boolean;
+	readonly isUncached: boolean;
 	readonly setUp: SetUp | undefined;
 	readonly preloads: string[];
 	/** Those that configure its transformers. */
@@ -36,6 +38,7 @@ export class JestProject implements DialectProject {
 	readonly #common: Common;
 	readonly #environments: Environments;
 	#transforms: JestTransform[] = [];
+	#toolLog!: JestSettings['toolLog'];
 	#survey: Survey;
 	#isFresh = true;
 	#checker: string | undefined;
@@ -53,6 +56,7 @@ export class JestProject implements DialectProject {
 		this.#environments = new Environments(jest, run, config);
 		this.handover = handoverOfConfig(config, run, jest.load<{ defaults: object }>('jest-config').defaults);
 		this.opaque = config.dependencyExtractor !== undefined;
+		this.isUncached = !config.cache;
 		this.setUp = common.setUps.of(config, config);
 		this.preloads = [
 			...[config.setupFiles, config.setupFilesAfterEnv, config.snapshotSerializers].flat(),
@@ -64,7 +68,8 @@ export class JestProject implements DialectProject {
 	/** Is called before each round, since an edit can change how other files are compiled. */
 	async plan(): Promise<void> {
 		if (this.#isPlanned) return;
-		({ transforms: this.#transforms, files: this.files } = await planTransforms(this.jestConfig, this.#survey));
+		const planned = await planTransforms(this.jestConfig, this.#survey, this.#common.cache);
+		({ transforms: this.#transforms, files: this.files, toolLog: this.#toolLog } = planned);
 		this.#isPlanned = true;
 	}
 
@@ -129,10 +134,19 @@ export class JestProject implements DialectProject {
 	}
 
 	#settings(): JestSettings {
-		const { jest, run, esm, isInBand, started, instrumenter } = this.#common;
+		const { jest, run, esm, isInBand, instrumenter } = this.#common;
 		const { manualMocks, packages } = this.#survey;
 		return {
-			...{ name: 'jest', version: jest.version, libraries: jest.libraries, run, esm, isInBand, started, instrumenter },
+			...{
+				name: 'jest',
+				version: jest.version,
+				libraries: jest.libraries,
+				run,
+				esm,
+				isInBand,
+				toolLog: this.#toolLog,
+				instrumenter,
+			},
 			...{ config: this.jestConfig, transforms: this.#transforms, manualMocks, packages, environment: { options: {} } },
 		};
 	}

@@ -35,7 +35,7 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 	const { maxWorkers } = run;
 	const common = {
 		...{ jest, run, configFile, isWanted, esm: wantsEsm(request), setUps: new GlobalSetUps(jest, run) },
-		...{ isInBand: false, started: Date.now() },
+		...{ isInBand: false, cache: request.cache },
 	};
 	const projects = configs.filter((each) => isSelected(each, flags)).map((config) => new JestProject(common, config));
 	for (const project of projects) await attemptConfig(configFile ?? 'Jest', () => project.plan());

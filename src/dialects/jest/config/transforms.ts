@@ -1,9 +1,8 @@
 // Decides for each transformer whether our compiler can stand in for it, and when its cached results are still good.
-import { join } from 'node:path';
-import { readFileSync, realFile, stampOf } from '../../../base/fs/files.ts';
-import { upwardFrom } from '../../../base/fs/paths.ts';
-import { load } from '../../../base/lazy.ts';
+import type { ToolLog } from '../../../base/recorder.ts';
 import { packageNameOf } from '../../../lookup/packages.ts';
+import { askDisk } from '../../../modules/inputs/answers.ts';
+import { openToolLog } from '../../../modules/inputs/tool-inputs.ts';
 import type { JestConfig, JestTransform } from '../settings.ts';
 import { judgeBabel } from './compilers/babel.ts';
 import { judgeSwc } from './compilers/swc.ts';
@@ -12,33 +11,28 @@ import type { Judge, Judgement } from './compilers/types.ts';
 import type { Survey } from './survey.ts';
 
 const judges: Record<string, Judge> = { 'babel-jest': judgeBabel, '@swc/jest': judgeSwc, 'ts-jest': judgeTsJest };
-const lockFiles = ['package-lock.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock'];
 
 export interface Transforms extends Required<Pick<Judgement, 'files'>> {
 	transforms: JestTransform[];
+	toolLog: ToolLog;
 }
 
-export async function planTransforms(config: JestConfig, survey: Survey): Promise<Transforms> {
-	const planned: Transforms = { transforms: [], files: [] };
+export async function planTransforms(config: JestConfig, survey: Survey, cache: string): Promise<Transforms> {
+	// A native transformer reads its config where nothing is recorded.
+	const judgements: unknown[] = [];
+	const planned: Omit<Transforms, 'toolLog'> = { transforms: [], files: [] };
 	for (const [pattern, path, given] of config.transform) {
 		const judgement: Judgement = (await judges[packageNameOf(path) ?? '']?.(Object(given), config, survey)) ?? {};
 		const { imitation, decidedBy, options = given, files = [], checksTypes } = judgement;
 		const isPure = decidedBy !== undefined;
-		const fingerprint = isPure ? digest(config.rootDir, files, decidedBy) : String(stampOf(path) ?? Date.now());
-		planned.transforms.push({ pattern, path, options, imitation, fingerprint, isPure, checksTypes });
+		judgements.push(
+			decidedBy,
+			files.map((file) => askDisk('content', file, new Map())),
+		);
+		planned.transforms.push({ pattern, path, options, imitation, isPure, checksTypes });
 		planned.files.push(...files);
 	}
-	return planned;
-}
-
-function digest(rootDir: string, files: readonly string[], settings: string): string {
-	const hash = load<typeof import('node:crypto')>('node:crypto').createHash('sha1').update(settings);
-	for (const file of [...files, ...manifestsAbove(rootDir)]) hash.update(readFileSync(file));
-	return hash.digest('hex');
-}
-
-/** They tell which plug-ins are installed, and may name the browsers to compile for. */
-function manifestsAbove(directory: string): string[] {
-	const names = ['package.json', '.browserslistrc', ...lockFiles];
-	return upwardFrom(directory).flatMap((each) => names.flatMap((name) => realFile(join(each, name)) ?? []));
+	const name = JSON.stringify([config.rootDir, config.transform, judgements]);
+	const isCompiler = config.transform.some(([, path]) => packageNameOf(path) === 'ts-jest');
+	return { ...planned, toolLog: openToolLog({ cache, name, isUncached: !config.cache, isCompiler }) };
 }

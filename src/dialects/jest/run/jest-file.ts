@@ -1,4 +1,4 @@
-// The modules, mocks and timers of one test file.
+import { currentRecorder } from '../../../base/recorder.ts';
 import { settings } from '../../../context/settings.ts';
 import { Store } from '../../../modules/store.ts';
 import type { JestSettings } from '../settings.ts';
@@ -56,6 +56,14 @@ export class JestFile implements Parts {
 		};
 		this.commonjs = new CommonjsModules(jest, this.#compiler, provided);
 		this.esm = new EsModules(jest, this.#compiler, this.commonjs, provided);
+	}
+
+	/** Compiles a module as `require` and `import` would, for the recorder. */
+	async probe(path: string): Promise<void> {
+		const functions = currentRecorder()?.functions;
+		this.#compiler.forget(path);
+		await functions?.probe(() => this.#compiler.script(path, this.#hasEsm));
+		if (this.#compiler.isDeclaredEsm(path)) await functions?.probe(() => this.#compiler.module(path));
 	}
 
 	prepare(): Promise<void> {

@@ -3,6 +3,7 @@
 import { Console } from 'node:console';
 import { type Original, originalsOf, putBack } from '../../../base/aside.ts';
 import { forEachFile } from '../../../base/per-file.ts';
+import { currentRecorder, unrecorded } from '../../../base/recorder.ts';
 import { settings } from '../../../context/settings.ts';
 import { fetchGlobal, fetchGlobals } from './fetch.ts';
 
@@ -61,8 +62,11 @@ function setLazyGlobal(name: string, make: () => unknown): void {
  */
 function copyProcess(): NodeJS.Process {
 	const copy = create(getPrototypeOf(process));
+	const variables = unrecorded(() => ({ ...process.env }));
 	const own: Record<string | symbol, unknown> = {
-		env: new Proxy({ ...process.env }, { set: (env, name, value) => Reflect.set(env, name, `${value}`) }),
+		env: new Proxy(currentRecorder()?.watchVariables(variables) ?? variables, {
+			set: (env, name, value) => Reflect.set(env, name, `${value}`),
+		}),
 		// Packages ask this before they require an ES module, which a test cannot do.
 		features: { ...process.features, require_module: false },
 		exitCode: undefined,

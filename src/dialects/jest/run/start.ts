@@ -37,6 +37,7 @@ export async function startJest(jest: JestSettings): Promise<void> {
 	// A set-up file may require the package, which must find its state there already.
 	const expect = createExpect(jest);
 	await file.prepare();
+	if (settings.probe) return file.probe(settings.probe);
 	for (const path of config.setupFiles) await file.setUp(path, true);
 	await environment.setup();
 

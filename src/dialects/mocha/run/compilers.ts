@@ -9,7 +9,8 @@ import { settings } from '../../../context/settings.ts';
 import { ensureLoader } from '../../../loader/api.ts';
 import { internals } from '../../../loader/node/commonjs.ts';
 import { findPackage } from '../../../lookup/packages.ts';
-import { CheckedOutput, hashOf } from '../../../modules/checked-output.ts';
+import { CheckedOutput } from '../../../modules/checked-output.ts';
+import { hashOf } from '../../../modules/inputs/answers.ts';
 
 interface TsNode {
 	compile(source: string, path: string, ...rest: unknown[]): string;
@@ -86,7 +87,7 @@ function keepOutputOf(service: TsNode): void {
 
 	const require = createRequire(settings.file);
 	const given = JSON.stringify([require(home).VERSION, ts.version, config.options, config.fileNames, options]);
-	const kept = new CheckedOutput(settings.file, given);
+	const kept = new CheckedOutput(settings.cache ?? '', settings.file, given);
 	const outputs = new Map<string, string>();
 	const unseen: [source: string, path: string][] = [];
 	let key = '';

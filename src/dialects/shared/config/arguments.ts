@@ -17,7 +17,7 @@ interface Found {
 /** The keys that choose files or reports. */
 const notCarried = /^(reporter|outputFile|(collectC|c)overage|spec$|testPathPattern)/;
 /** The runner itself is never given a flag for one of these: we choose its files, and it runs once. */
-const oursAlone = /^(watch|list|changed|failed|shard|inspectBrk)$/;
+const oursAlone = /^(watch|list|changed|related|failed|shard|inspectBrk)$/;
 
 export class DialectArguments {
 	readonly flags: DialectFlags = {};

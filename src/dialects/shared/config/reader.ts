@@ -132,6 +132,8 @@ export interface DialectProject {
 	resolve?(specifier: string, importer: string): string[] | undefined;
 	/** A plug-in or resolver may load what no source shows, so `--changed` selects its files for any change. */
 	opaque?: boolean;
+	/** Its runner has been told to use no cache. */
+	isUncached?: boolean;
 }
 
 export interface TypeChecker {

@@ -2,6 +2,7 @@
 
 import vm from 'node:vm';
 import { expectsDebugger } from '../../../base/debugging.ts';
+import { currentRecorder } from '../../../base/recorder.ts';
 import { onFileEnd } from '../../../context/scope.ts';
 import { settings } from '../../../context/settings.ts';
 import { ensureLoader } from '../../../loader/api.ts';
@@ -32,7 +33,8 @@ export class ModuleFunction {
 	) {
 		this.#name = name;
 		this.#compiled = typeof code === 'string' ? undefined : code;
-		const text = typeof code === 'string' ? code : mayBeDebugged && !code.isMeasured ? withInlineMap(code) : code.code;
+		const plain = typeof code === 'string' ? code : mayBeDebugged && !code.isMeasured ? withInlineMap(code) : code.code;
+		const text = currentRecorder()?.functions?.trace(name, plain, false) ?? plain;
 		this.mayRequire = /require|eval/.test(text);
 		const importModuleDynamically = (specifier: string): never => onImport(specifier) as never;
 		const options = { filename: name, importModuleDynamically };

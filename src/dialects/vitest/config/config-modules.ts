@@ -67,7 +67,7 @@ export class ConfigModules {
 	#run(id: string, instance: Instance): Promise<undefined> {
 		const [path] = splitId(id);
 		const source = realFile(path) && readSource(path);
-		const { name, code } = this.#transformer.transform(id, source, (other) => this.files.add(other));
+		const { name, code } = this.#transformer.transform(id, source);
 		const { code: text, map } = typeof code === 'string' ? { code, map: undefined } : code;
 		if (map) this.#maps.set(name, map);
 		const native = createRequire(isAbsolute(path) ? path : pathToFileURL(`${this.#root}/`));

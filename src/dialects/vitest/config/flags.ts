@@ -22,7 +22,7 @@ export const flags: Table = {
 	'watch dev --watch -w': { options: (watch) => ({ watch: Boolean(watch) }), meantBy: /^(true|false)$/ },
 	list: { options: () => ({ list: true }) },
 	bench: refuse('Benchmarks are out of scope. Run them with Vitest.'),
-	related: refuse('Use --changed, which asks git what has changed.'),
+	related: { options: () => ({ related: [] }) },
 	'--root -r': { takes: 'value', key: 'root' },
 	'--config -c': { takes: 'value', key: 'config' },
 	'--testNamePattern -t': { takes: 'value', key: 'testNamePattern', meantBy: always, forPlainTests: 'filter' },
@@ -61,7 +61,8 @@ export const flags: Table = {
 	'--silent': { takes: /^(true|false|passed-only)$/, key: 'silent' },
 	// These shape only Vitest's own reports and workings.
 	...named('hideSkippedTests logHeapUsage detectAsyncLeaks expandSnapshotDiff', {}, false),
-	...named('printConsoleTrace includeTaskLocation clearScreen cache fsModuleCache sharedViteServer diff.*', {}, false),
+	...named('printConsoleTrace includeTaskLocation clearScreen sharedViteServer diff.*', {}, false),
+	...named('cache fsModuleCache experimental.fsModuleCache', {}),
 	...named(
 		'minWorkers slowTestThreshold teardownTimeout vmMemoryLimit attachmentsDir configLoader',
 		{ takes: 'value' },

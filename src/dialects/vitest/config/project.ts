@@ -50,7 +50,6 @@ export class VitestProject implements DialectProject {
 	readonly #testConfig: TestConfig;
 	readonly #snapshotPath: Test['resolveSnapshotPath'];
 	readonly #vite: Partial<Record<Side, ViteSettings>> = {};
-	readonly #measuring: Partial<Record<Side, PluginSettings>> = {};
 	/** They remember the disk, until the next search for files. */
 	#resolvers: Resolver[] | undefined;
 	readonly #matches = new Map<string, Set<string>>();
@@ -77,7 +76,7 @@ export class VitestProject implements DialectProject {
 			? parent.#hooks
 			: (['onConsoleLog', 'onUnhandledError'] as const).filter((name) => hooks[name]);
 		const createModules = (): ConfigModules => {
-			const vite = this.#viteFor('ssr');
+			const vite = this.#viteWithLog('ssr');
 			const plugins = vite.plugins && new Plugins(vite.plugins, 'ssr', server.askSync);
 			return new ConfigModules(workspace.installed.versions, this.root, vite, plugins);
 		};
@@ -109,6 +108,11 @@ export class VitestProject implements DialectProject {
 
 	get preloads(): string[] {
 		return [...this.#setupFiles, ...(this.#testConfig.snapshotSerializers ?? []), ...this.globalSetup.files];
+	}
+
+	get isUncached(): boolean {
+		const test: Record<string, unknown> = { ...this.#test };
+		return [test.cache, test.fsModuleCache, Object(test.experimental).fsModuleCache].includes(false);
 	}
 
 	get opaque(): boolean {
@@ -163,7 +167,7 @@ export class VitestProject implements DialectProject {
 			dialect: {
 				name: 'vitest',
 				installed: this.#workspace.installed,
-				vite: this.#viteFor(environment ? 'client' : 'ssr'),
+				vite: this.#viteWithLog(environment ? 'client' : 'ssr'),
 				setupFiles: this.#setupFiles,
 				test: this.#testConfig,
 				nodeConditions: [...new Set(nodeConditions)],
@@ -190,12 +194,14 @@ export class VitestProject implements DialectProject {
 	}
 
 	#measuringFor(side: Side): PluginSettings | undefined {
-		const { measuring } = this.#server;
-		if (measuring === undefined) return undefined;
-		const names = this.#viteFor(side).plugins?.names ?? [];
-		const more = [measuring, this.#test.include, this.#setupFiles, this.#workspace.installed];
-		this.#measuring[side] ??= pluginSettings(this.#project, names, this.#workspace, more);
-		return this.#measuring[side];
+		if (this.#server.measuring === undefined) return undefined;
+		const settings = pluginSettings(this.#project, this.#viteFor(side).plugins?.names ?? []);
+		return { ...settings, log: this.#server.log, measured: [this.#test.include, this.#setupFiles] };
+	}
+
+	#viteWithLog(side: Side): ViteSettings {
+		const vite = this.#viteFor(side);
+		return vite.plugins ? { ...vite, plugins: { ...vite.plugins, log: this.#server.log } } : vite;
 	}
 
 	#viteFor(side: Side): ViteSettings {

@@ -1,8 +1,11 @@
 // Vitest's config and flags, as projects.
+
 import { resolve } from 'node:path';
 import { realPath } from '../../../base/fs/files.ts';
 import { isInstalled, upwardFrom } from '../../../base/fs/paths.ts';
 import { useCacheDirectory } from '../../../loader/cache.ts';
+import { askDisk } from '../../../modules/inputs/answers.ts';
+import { openToolLog } from '../../../modules/inputs/tool-inputs.ts';
 import { attemptConfig } from '../../../runner/shared/config-error.ts';
 import { findConfig } from '../../shared/config/detect.ts';
 import type { DialectConfig, DialectReader, DialectRequest, SetUp } from '../../shared/config/reader.ts';
@@ -38,13 +41,23 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 	const translate = <Value>({ configFile, root }: Resolved, work: () => Value): Promise<Value> =>
 		attemptConfig(configFile ?? root, work);
 	const projects: VitestProject[] = [];
-	const server = new Server(root.test, () => {
-		// A project that is handed over might start a browser.
-		const names = projects.flatMap(({ name, handover }) => (name === undefined || handover ? [] : name));
-		const options = { ...overrides, root: root.root, config: root.configFile, project: names };
-		return { directory: workspace.installed.directory, options };
-	});
-	const top = await translate(root, () => new VitestProject(root, workspace, server));
+	const server: Server = new Server(
+		root.test,
+		() => {
+			// A project that is handed over might start a browser.
+			const names = projects.flatMap(({ name, handover }) => (name === undefined || handover ? [] : name));
+			const options = { ...overrides, root: root.root, config: root.configFile, project: names };
+			return { directory: workspace.installed.directory, options };
+		},
+		() => {
+			// Vite bundles the config natively, where nothing is recorded.
+			const sources = [...workspace.modules.files].map((path) => [path, askDisk('content', path, new Map())]);
+			const name = JSON.stringify([root.root, root.variables, overrides.mode, server.measuring, sources]);
+			const isUncached = [top, ...projects].some((project) => project.isUncached);
+			return openToolLog({ cache: request.cache, name, isUncached }, { ...process.env, ...runnerVariables() });
+		},
+	);
+	const top: VitestProject = await translate(root, () => new VitestProject(root, workspace, server));
 	for (const each of listed) {
 		projects.push(each === root ? top : await translate(each, () => new VitestProject(each, workspace, server, top)));
 	}
@@ -73,6 +86,10 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 			...covering.options,
 		},
 		setUp,
+		async observe() {
+			server.recheck();
+			return async () => [];
+		},
 		get files(): string[] {
 			triggers ??= glob(root.test.forceRerunTriggers ?? [], ['**/node_modules/**'], root.root);
 			const setUps = [top, ...projects].flatMap(({ globalSetup }) => globalSetup.loaded);

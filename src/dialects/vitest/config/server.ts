@@ -1,7 +1,7 @@
 // Answers the tests' questions: with the hooks of the config, and with one Vite for the whole run, as Vitest has.
 
 import { bundlePath } from '../../../base/lazy.ts';
-import { allHold } from '../../../modules/store.ts';
+import type { ToolLog } from '../../../base/recorder.ts';
 import { serve } from '../../shared/config/serve.ts';
 import { Thread, unpack } from '../../shared/thread.ts';
 import type { Answer, ModuleQuestion, Question } from '../vite/questions.ts';
@@ -17,16 +17,33 @@ export class Server {
 	/** Is set once the provider of coverage is to measure. Its patterns start at `roots`. */
 	measuring: { roots: string[]; settings: string } | undefined;
 	readonly #test: Test;
-	readonly #setting: () => ViteSetting;
-	/** The files that the plug-ins have read, and may remember. */
-	readonly #read = new Map<string, string>();
+	readonly #setting: () => Omit<ViteSetting, 'log'>;
+	readonly #openLog: () => ToolLog;
+	#log: ToolLog | undefined;
+	#logged: Server['measuring'];
 	#thread: Thread<ViteQuestion> | undefined;
 	#queue: Promise<unknown> = Promise.resolve();
 
 	/** `test` is the root's, whose hooks serve all projects. */
-	constructor(test: Test, setting: () => ViteSetting) {
+	constructor(test: Test, setting: () => Omit<ViteSetting, 'log'>, openLog: () => ToolLog) {
+		this.#openLog = openLog;
 		this.#test = test;
 		this.#setting = setting;
+	}
+
+	/** What Vite has read. Cached answers belong to its generation. */
+	get log(): ToolLog {
+		if (!this.#log || this.#logged !== this.measuring) [this.#log, this.#logged] = [this.#openLog(), this.measuring];
+		return this.#log;
+	}
+
+	/** Is called before each round. Plug-ins may remember what they have read, so a change there needs a new Vite. */
+	recheck(): void {
+		const before = this.#log?.generation;
+		this.#log = undefined;
+		if (before === undefined || before === this.log.generation) return;
+		void this.#thread?.end();
+		this.#thread = undefined;
 	}
 
 	/** Returns what closes it, and Vite. */
@@ -57,7 +74,7 @@ export class Server {
 	}
 
 	/** For a global set-up, which runs while no test does. */
-	readonly askSync = (question: ModuleQuestion): Answer => this.#note(this.#freshThread().askSync(question));
+	readonly askSync = (question: ModuleQuestion): Answer => this.#freshThread().askSync(question);
 
 	async #answer(question: Question): Promise<Answer> {
 		if (!('values' in question)) return this.#askVite(question);
@@ -65,7 +82,7 @@ export class Server {
 	}
 
 	#askVite(question: ViteQuestion): Promise<Answer> {
-		return this.#inTurn(async () => this.#note(await this.#freshThread().ask(question)));
+		return this.#inTurn(() => this.#freshThread().ask(question));
 	}
 
 	#inTurn(ask: () => Promise<Answer>): Promise<Answer> {
@@ -75,22 +92,12 @@ export class Server {
 	}
 
 	#freshThread(): Thread<ViteQuestion> {
-		if (!allHold([...this.#read])) {
-			void this.#thread?.end();
-			this.#thread = undefined;
-			this.#read.clear();
-		}
 		const env = { ...process.env, ...runnerVariables() };
 		this.#thread ??= new Thread(
 			bundlePath('vite-plugins'),
-			{ ...this.#setting(), measuredRoots: this.measuring?.roots },
+			{ ...this.#setting(), log: this.log, measuredRoots: this.measuring?.roots },
 			{ env },
 		);
 		return this.#thread;
-	}
-
-	#note(answer: Answer): Answer {
-		for (const [path, stamp] of answer.watched ?? []) if (stamp && !this.#read.has(path)) this.#read.set(path, stamp);
-		return answer;
 	}
 }

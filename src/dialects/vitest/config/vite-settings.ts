@@ -1,12 +1,4 @@
-// How a project's config has its modules resolved and compiled, as data for the test's process.
-
-import { readdirSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
-import { stampOf } from '../../../base/fs/files.ts';
-import { isInstalled } from '../../../base/fs/paths.ts';
-import { readText } from '../../../base/fs/read-text.ts';
-import { load } from '../../../base/lazy.ts';
-import { findPackage } from '../../../lookup/packages.ts';
+import { resolve } from 'node:path';
 import type { Pattern, PluginSettings, ViteSettings } from '../settings.ts';
 import type { Side } from '../vite/questions.ts';
 import { aliasesOf, type Config, listOf, type Many, type Matcher, type ResolveOptions } from './config.ts';
@@ -76,8 +68,7 @@ export function viteSettings(project: Resolved, side: Side, workspace: Workspace
 		inlineLimit: typeof limit === 'function' || limit === undefined ? undefined : Number(limit),
 		classNames: css.modules?.classNameStrategy,
 		css: styles.length ? { include: styles, exclude: listOf(css.exclude).map(patternOf) } : undefined,
-		plugins:
-			project.configFile && (names.length || styles.length) ? pluginSettings(project, names, workspace) : undefined,
+		plugins: project.configFile && (names.length || styles.length) ? pluginSettings(project, names) : undefined,
 	};
 }
 
@@ -145,27 +136,6 @@ function defined(values: Record<string, unknown>): Record<string, unknown> {
 	return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined));
 }
 
-/** Plug-ins read files of their own, such as svelte.config.js, which lie beside the config. */
-export function pluginSettings(
-	{ configFile, name, isRoot, root, variables }: Resolved,
-	names: string[],
-	{ modules, overrides }: Workspace,
-	more?: unknown,
-): PluginSettings {
-	const beside = [...new Set([root, configFile ? dirname(configFile) : root, process.cwd()])].flatMap((directory) =>
-		readdirSync(directory)
-			.filter((name) => /config|rc\b|lock|^package\.json$/.test(name))
-			.map((name) => join(directory, name)),
-	);
-	const stamps = [...beside, ...modules.files, findPackage('vite', root, 'vitest') ?? root].map(
-		(path) => stampOf(path) ?? Math.random(),
-	);
-	const sources = [...modules.files].filter((path) => !isInstalled(path)).map(readText);
-	const read = [...sources.join().matchAll(/\benv\W{1,3}(\w+)/g)].map(([, name = '']) => process.env[name]);
-	const hash = load<typeof import('node:crypto')>('node:crypto').createHash('sha256');
-	return {
-		project: isRoot ? undefined : name,
-		names,
-		digest: hash.update(JSON.stringify([stamps, read, variables, overrides.mode, more])).digest('base64url'),
-	};
+export function pluginSettings({ name, isRoot }: Resolved, names: string[]): PluginSettings {
+	return { project: isRoot ? undefined : name, names };
 }

@@ -1,13 +1,14 @@
 // Runs the hooks of a config's plug-ins. The project's own Vitest sets Vite up, so they find all as they would under it.
 import fs from 'node:fs';
-import { createRequire, syncBuiltinESMExports } from 'node:module';
+import { createRequire } from 'node:module';
 import { join, resolve as resolvePath } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { workerData } from 'node:worker_threads';
 import type { CoverageMapData } from 'istanbul-lib-coverage';
+import { acceptAsReal } from '../../../base/fakes.ts';
 import { readSource } from '../../../base/fs/files.ts';
-import { isInstalled } from '../../../base/fs/paths.ts';
-import { witnessOf } from '../../../modules/store.ts';
+import { noteInput, type ToolLog } from '../../../base/recorder.ts';
+import { ToolInputs } from '../../../modules/inputs/tool-inputs.ts';
 import type { CoveredRound, Recorded } from '../../shared/config/coverage.ts';
 import type { ThreadData } from '../../shared/thread.ts';
 import { splitId } from '../vite/ids.ts';
@@ -21,6 +22,7 @@ export interface ViteSetting {
 	options: object;
 	/** Are given if the provider of coverage is wanted. */
 	measuredRoots?: string[];
+	log: ToolLog;
 }
 
 export type CoverageQuestion =
@@ -64,16 +66,19 @@ let started: Promise<Vitest> | undefined;
 let provider: Provider | undefined;
 /** Tells which of the replaced plug-ins are off for the question at hand. */
 let isOff = (_name: string): boolean => true;
-/** What the hooks of the project's plug-ins have done for the question at hand. */
-let seen = { path: '', hooks: new Set<HookName>(), watched: new Set<string>() };
-/** What they have read as they started or for any question, besides its own file. A later answer may rest on it too. */
-const othersRead = new Set<string>();
-/** How many of their hooks are running. */
-let running = 0;
+/** The hooks of the project's plug-ins that have given a result for the question at hand. */
+const answering = new Set<HookName>();
+const inputs = new ToolInputs(setting.log);
+// The first recording never ends, so that the recorder stays in place.
+inputs.start();
+acceptAsReal();
+let endRecording = inputs.start(variables);
 
-noteReads();
 port.on('message', async (question: ViteQuestion) => {
-	port.postMessage(await answer(question).catch((error) => explain(error, question)));
+	const given = await answer(question).catch((error) => explain(error, question));
+	endRecording('id' in question ? resolvePath(splitId(question.id)[0]) : undefined);
+	endRecording = inputs.start(variables);
+	port.postMessage({ ...given, lasts: given.lasts && !inputs.isLost });
 	wake(1);
 });
 process.on('exit', () => wake(2));
@@ -93,10 +98,13 @@ async function answer(question: ViteQuestion): Promise<Answer> {
 	const vitest = await started;
 	if (question.hook === 'start') {
 		const set = Object.entries(process.env).filter(([name, value]) => variables[name] !== value);
-		return { value: Object.fromEntries(set), watched: [...othersRead].map(witnessOf) };
+		return { value: Object.fromEntries(set) };
 	}
 	if (question.hook === 'count' || question.hook === 'report') {
 		isOff = () => false;
+		// The provider reads all sources for these, whose answers are never kept.
+		endRecording();
+		endRecording = () => {};
 		const { hook } = question;
 		return {
 			value: await (hook === 'count'
@@ -113,7 +121,6 @@ async function answer(question: ViteQuestion): Promise<Answer> {
 	}
 	const [path, query] = splitId(id);
 	const options = { ssr: side === 'ssr' };
-	seen = { path: resolvePath(path), hooks: new Set(), watched: new Set() };
 	if (question.hook === 'measure' && !provider?.measures(path)) return { lasts: true };
 	const isViteForm = question.hook === 'measure' && !question.staysModule;
 	isOff = (name) =>
@@ -121,17 +128,16 @@ async function answer(question: ViteQuestion): Promise<Answer> {
 	// A plug-in serves a part of a component from what it kept of the whole, which may have come from our cache.
 	if (question.hook !== 'resolveId' && question.source !== undefined && query.includes('&type='))
 		await transform(vite, path, readSource(path), options);
-	seen.hooks.clear();
-	if (question.hook === 'measure') seen.hooks.add('transform');
+	answering.clear();
+	if (question.hook === 'measure') answering.add('transform');
 	const value = await (question.hook === 'resolveId'
 		? resolve(vite, question, options)
 		: isViteForm
 			? provider?.compile(project ?? vitest.getRootProject(), side, id, path)
 			: transform(vite, id, question.source, options));
-	const watched = [...new Set([...seen.watched, ...othersRead])].filter((each) => each !== path);
 	const isOfFile = question.hook !== 'resolveId' && (question.source !== undefined || constantModules.test(id));
 	const listsFiles = isViteForm && question.source.includes('import.meta.glob');
-	return { value, watched: watched.map(witnessOf), lasts: !listsFiles && (isOfFile || !seen.hooks.has('load')) };
+	return { value, lasts: !listsFiles && (isOfFile || !answering.has('load')) };
 }
 
 async function start(): Promise<Vitest> {
@@ -142,37 +148,9 @@ async function start(): Promise<Vitest> {
 	const { createVitest } = await import(pathToFileURL(entry).href);
 	const unwanted = { watch: false, api: false, ui: false, typecheck: { enabled: false } };
 	const coverage = { ...Object(Reflect.get(setting.options, 'coverage')), enabled: Boolean(setting.measuredRoots) };
-	const vitest = await recording(() =>
-		createVitest('test', { ...setting.options, ...unwanted, coverage }, { logLevel: 'error' }),
-	);
+	const vitest = await createVitest('test', { ...setting.options, ...unwanted, coverage }, { logLevel: 'error' });
 	if (setting.measuredRoots) provider = await Provider.open(vitest, setting.measuredRoots);
 	return vitest;
-}
-
-async function recording<Value>(work: () => Value): Promise<Value> {
-	running++;
-	try {
-		return await work();
-	} finally {
-		running--;
-	}
-}
-
-/** Few plug-ins say what else they read. Vue's takes a component's props from the file of their type, and remembers it. */
-function noteReads(): void {
-	for (const [owner, name] of [
-		[fs, 'readFileSync'],
-		[fs, 'readFile'],
-		[fs.promises, 'readFile'],
-	] as const) {
-		const read = Reflect.get(owner, name);
-		Reflect.set(owner, name, function (this: unknown, file: unknown, ...rest: unknown[]): unknown {
-			const path = typeof file === 'string' && running > 0 ? resolvePath(file) : '';
-			if (path && path !== seen.path && !isInstalled(path) && !/^\/(proc|sys)\//.test(path)) othersRead.add(path);
-			return read.call(this, file, ...rest);
-		});
-	}
-	syncBuiltinESMExports();
 }
 
 /** Vite's own resolver counts where ours has found nothing, since a plug-in may have changed its settings late. */
@@ -184,7 +162,7 @@ async function resolve(
 	const theirs = await pluginContainer.resolveId(id, importer, options).catch((error) => {
 		if (error.plugin && !error.plugin.startsWith('vite:')) throw error;
 	});
-	const counts = theirs && (seen.hooks.has('resolveId') || (!found && fs.existsSync(splitId(theirs.id)[0])));
+	const counts = theirs && (answering.has('resolveId') || (!found && fs.existsSync(splitId(theirs.id)[0])));
 	return counts ? theirs.id : undefined;
 }
 
@@ -198,7 +176,7 @@ async function transform(
 	const { code = source, map = undefined } = typeof loaded === 'string' ? { code: loaded } : (loaded ?? {});
 	if (code === undefined) return undefined;
 	const result = await pluginContainer.transform(code, id, { ...options, inMap: map });
-	if (!seen.hooks.has('load') && !seen.hooks.has('transform')) return undefined;
+	if (!answering.has('load') && !answering.has('transform')) return undefined;
 	return { code: result.code, map: result.map?.mappings ? JSON.stringify(result.map) : null };
 }
 
@@ -211,9 +189,9 @@ function observe(plugin: Plugin): void {
 		if (!hook) continue;
 		const original = typeof hook === 'function' ? hook : hook.handler;
 		async function handler(this: unknown, ...values: unknown[]): Promise<unknown> {
-			Reflect.set(this as object, 'addWatchFile', (path: string) => seen.watched.add(path));
-			const result = await recording(() => original.apply(this, values));
-			if (result !== undefined && result !== null) seen.hooks.add(name);
+			Reflect.set(this as object, 'addWatchFile', (path: string) => noteInput('content', resolvePath(path)));
+			const result = await original.apply(this, values);
+			if (result !== undefined && result !== null) answering.add(name);
 			return result;
 		}
 		plugin[name] = typeof hook === 'function' ? handler : { ...hook, handler };

@@ -21,6 +21,7 @@ export async function startVitest(dialect: VitestSettings): Promise<void> {
 
 	const api: Record<string, object> = {};
 	const modules = new TestModules(dialect, { api, automock: (...values) => automock(libraries, ...values) });
+	if (settings.probe) return modules.probe(settings.probe).finally(leaveProcess);
 	const { vitest = {} } = Object.assign(api, createApi(file, createVi(file, modules)));
 	for (const [name, key] of installation.shared) api[name] = libraries[key];
 	if (file.config.globals) for (const name of globalNames) Reflect.set(globalThis, name, Reflect.get(vitest, name));

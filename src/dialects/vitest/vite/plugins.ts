@@ -1,8 +1,8 @@
 // What a project's plug-ins make of a module. Vite is asked only for what the cache lacks.
 import { isTypeScript } from '../../../base/fs/files.ts';
+import { noteInput } from '../../../base/recorder.ts';
 import { cacheEntry } from '../../../loader/cache.ts';
 import { projectOf } from '../../../loader/resolve/tsconfig.ts';
-import { allHold } from '../../../modules/store.ts';
 import { unpack } from '../../shared/thread.ts';
 import type { PluginSettings } from '../settings.ts';
 import { isStyleSheet } from './ids.ts';
@@ -17,6 +17,7 @@ export class Plugins {
 	constructor(plugins: PluginSettings, side: Side, askVite: (question: ModuleQuestion) => Answer) {
 		this.#about = { plugins, side };
 		this.#askVite = askVite;
+		if (plugins.log) noteInput('tool', plugins.log.path);
 	}
 
 	/** `found` is what our own resolver found, which stands where Vite's does: after the plug-ins that come first. */
@@ -27,24 +28,23 @@ export class Plugins {
 	}
 
 	/** Returns nothing if no plug-in has anything to do with the module. `source` is absent if it is no file. */
-	transform(id: string, source?: string, read?: (path: string) => void): Transformed | undefined {
+	transform(id: string, source?: string): Transformed | undefined {
 		if (!this.#about.plugins.names.length && !isStyleSheet(id)) return undefined;
-		return this.#ask<Transformed>({ hook: 'transform', id, source, ...this.#about }, id, read);
+		return this.#ask<Transformed>({ hook: 'transform', id, source, ...this.#about }, id);
 	}
 
 	/** Returns the code that the provider of coverage would count, or nothing if it leaves the module out. */
-	measure(id: string, source: string, staysModule: boolean, read?: (path: string) => void): Transformed | undefined {
+	measure(id: string, source: string, staysModule: boolean): Transformed | undefined {
 		const options = isTypeScript(id) && projectOf(id).options;
-		return this.#ask<Transformed>({ hook: 'measure', id, source, options, staysModule, ...this.#about }, id, read);
+		return this.#ask<Transformed>({ hook: 'measure', id, source, options, staysModule, ...this.#about }, id);
 	}
 
-	#ask<Value>(question: ModuleQuestion, subject: string, read?: (path: string) => void): Value | undefined {
+	#ask<Value>(question: ModuleQuestion, subject: string): Value | undefined {
 		const { hook, side, plugins } = question;
 		const entry = cacheEntry(`${hook} ${plugins.project} ${side} ${subject}`, stringify(question));
 		const stored: Answer | null = parse(entry.read()?.toString() ?? 'null');
-		const answer = stored && allHold(stored.watched ?? []) ? stored : this.#askVite(question);
+		const answer = stored ?? this.#askVite(question);
 		if (answer !== stored && answer.lasts) entry.write(Buffer.from(stringify(answer)));
-		for (const [path] of answer.watched ?? []) read?.(path);
 		return unpack(answer);
 	}
 }

@@ -1,6 +1,4 @@
 // What a test asks of the runner, which holds the config's functions and the project's Vite.
-
-import type { Witness } from '../../../modules/store.ts';
 import type { Reply } from '../../shared/thread.ts';
 import type { PluginSettings } from '../settings.ts';
 
@@ -18,8 +16,6 @@ export type Question = ModuleQuestion | { hook: 'onConsoleLog' | 'onUnhandledErr
 
 export interface Answer<Value = unknown> extends Reply {
 	value?: Value;
-	/** The other files that a plug-in has read. */
-	watched?: Witness[];
 	/** It may be cached. A module that `load` makes up may depend on anything. */
 	lasts?: boolean;
 }

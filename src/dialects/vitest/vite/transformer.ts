@@ -37,11 +37,11 @@ export class Transformer {
 		this.#plugins = plugins;
 	}
 
-	/** `source` is absent if the module is no file. `read` is told of the other files that the code rests on. */
-	transform(id: string, source: string | undefined, read?: (path: string) => void): ModuleCode {
+	/** `source` is absent if the module is no file. */
+	transform(id: string, source: string | undefined): ModuleCode {
 		const [path, query] = splitId(id);
 		const isBlank = isStyleSheet(id) && !this.#processes(id) && !/[?&]raw\b/.test(query);
-		const made = isBlank ? undefined : this.#plugins?.transform(id, source, read);
+		const made = isBlank ? undefined : this.#plugins?.transform(id, source);
 		if (made) return this.#script(query || !isAbsolute(id) ? id : path, made.code, made.map);
 		if (source === undefined) throw new Error(`Cannot find module '${id}': no plug-in loads it.`);
 		const value = this.#valueOf(path, query, source);
@@ -51,10 +51,10 @@ export class Transformer {
 	}
 
 	/** Returns nothing for what is no script, or is not measured. */
-	measured(provider: Plugins, id: string, source: string, read?: (path: string) => void): ModuleCode | undefined {
+	measured(provider: Plugins, id: string, source: string): ModuleCode | undefined {
 		const [path, query] = splitId(id);
 		if (isInstalled(path) || isStyleSheet(id) || this.#valueOf(path, query, source) !== undefined) return undefined;
-		const made = provider.measure(id, source, this.#bypass !== undefined, read);
+		const made = provider.measure(id, source, this.#bypass !== undefined);
 		if (!made || !this.#bypass) return made && { name: id, code: asModuleBody(made) };
 		return { name: id, code: { ...(this.#script(id, made.code, made.map).code as Compiled), isMeasured: true } };
 	}

@@ -1,8 +1,10 @@
-// `--changed`.
+// `--changed` and `--related`.
+
 import { sep } from 'node:path';
-import { realFile, stat } from '../../../base/fs/files.ts';
+import { realFile, realPath, stat } from '../../../base/fs/files.ts';
 import { isInstalled } from '../../../base/fs/paths.ts';
 import type { Options } from '../../options/resolve.ts';
+import { UsageError } from '../../shared/usage-error.ts';
 import type { TestFile } from '../claims.ts';
 import { type Change, Impact } from '../reach/affected.ts';
 import { readReaches } from '../reach/import-graph.ts';
@@ -11,20 +13,29 @@ import { readWorkingTree } from './git.ts';
 
 /** Returns those of the files that the changes since `ref` may matter to. */
 export function selectChanged(files: TestFile[], ref: string, options: Options): TestFile[] {
-	const tree = readWorkingTree(ref);
+	const { changed, visible } = readWorkingTree(ref);
+	return selectAffected(files, changed, options, visible);
+}
+
+/** A commit hook may name a file that has been removed, and it runs where git need not. */
+export function selectRelated(files: TestFile[], sources: string[], options: Options): TestFile[] {
+	return selectAffected(files, sources.map(realPath), options, findVisible());
+}
+
+function selectAffected(files: TestFile[], changed: string[], options: Options, visible?: Set<string>): TestFile[] {
 	const isOwnOutput = matchOwnOutput(options);
-	const paths = tree.changed.filter(
-		(path) => !isOwnOutput(path) && !path.includes(`${sep}node_modules${sep}.cache${sep}`),
-	);
+	// The variables of such a file reach every test.
+	const envFiles = [options.envFile ?? []].flat().map(realPath);
+	const paths = changed.filter((path) => !isOwnOutput(path) && !path.includes(`${sep}node_modules${sep}.cache${sep}`));
 	if (!paths.length) return [];
-	if (paths.some((path) => affectsAll(path, options))) return files;
+	if (paths.some((path) => envFiles.includes(path) || affectsAll(path, options))) return files;
 
 	const reachOf = readReaches(options);
 	const reaches = new Map<string, Reach>();
 	for (const file of files) reaches.set(file.path, reachOf(file).join(reaches.get(file.path)));
 	for (const reach of reaches.values()) {
 		// What git ignores is most likely built, and from sources that cannot be told.
-		reach.partial ||= [...reach.files].some((path) => !tree.visible.has(path) && stat(path));
+		reach.partial ||= [...reach.files].some((path) => visible && !visible.has(path) && stat(path));
 	}
 	const changes = paths.map((path): Change => {
 		const real = realFile(path);
@@ -36,6 +47,15 @@ export function selectChanged(files: TestFile[], ref: string, options: Options):
 	return files.filter(
 		({ path, project: { dialect } }) => affected.has(path) || (dialect && edited.has(dialect.config)),
 	);
+}
+
+function findVisible(): Set<string> | undefined {
+	try {
+		return readWorkingTree('HEAD').visible;
+	} catch (error) {
+		if (error instanceof UsageError) return undefined;
+		throw error;
+	}
 }
 
 /** Git names a directory for a submodule or a link, and does not say what differs inside. */

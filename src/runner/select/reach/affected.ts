@@ -1,6 +1,9 @@
 // Which tests a change may matter to. Imports tell that exactly; for all else, a test's source tells what it could do.
-import { basename, dirname, parse } from 'node:path';
+
+import { basename, dirname } from 'node:path';
+import { isInside } from '../../../base/fs/paths.ts';
 import { isScript } from '../discovery.ts';
+import { stemsOf } from './names.ts';
 import { type Reach, textOf } from './reach.ts';
 
 export interface Change {
@@ -29,7 +32,7 @@ export class Impact {
 	}
 
 	/** Tells whether the test could read or write files that it does not import. */
-	touchesFiles(reach: Reach): boolean {
+	#touchesFiles(reach: Reach): boolean {
 		return reach.usesPackages || this.#holds(reach, readsFiles) || this.#holds(reach, startsCode);
 	}
 
@@ -42,19 +45,21 @@ export class Impact {
 
 	#affects({ path, kind }: Change, reach: Reach, isKnown: boolean): boolean {
 		if (reach.partial || reach.files.has(path)) return true;
+		if ([...reach.directories].some((directory) => isInside(path, directory))) return true;
 		if (this.#reaches.has(path) || (path.endsWith('.snap') && isKnown)) return false;
-		if (this.#holds(reach, startsCode) || (reach.hasDialect && /[\\/]__mocks__[\\/]|\.snap$/.test(path))) return true;
-		if (!isKnown) return this.touchesFiles(reach) || (kind !== 'edited' && this.#mayResolveTo(reach, path));
+		if (this.#holds(reach, startsCode) || (reach.hasDialect && /[\\/]__mocks__[\\/]|\.(snap|d\.[cm]?ts)$/.test(path)))
+			return true;
+		if (!isKnown) return this.#touchesFiles(reach) || (kind !== 'edited' && this.#mayResolveTo(reach, path));
 		// What one test imports or has as its data provider, another may read.
 		const names = dirname(path) === process.cwd() ? [basename(path)] : [basename(path), basename(dirname(path))];
-		return !isScript(path) && this.touchesFiles(reach) && names.some((name) => this.#mentions(reach, name));
+		return !isScript(path) && this.#touchesFiles(reach) && names.some((name) => this.#mentions(reach, name));
 	}
 
 	/** A file that comes or goes can change where an import leads, as `cart.ts` does beside `cart/index.ts`. */
 	#mayResolveTo(reach: Reach, path: string): boolean {
 		if (!isScript(path)) return false;
-		const name = moduleName(path);
-		return [...reach.files].some((file) => moduleName(file) === name) || this.#mentions(reach, `/${name}`);
+		const [name] = stemsOf(path);
+		return [...reach.files].some((file) => stemsOf(file)[0] === name) || this.#mentions(reach, `/${name}`);
 	}
 
 	#mentions({ files }: Reach, text: string): boolean {
@@ -76,9 +81,4 @@ export class Impact {
 		this.#texts.set(path, text);
 		return text;
 	}
-}
-
-function moduleName(path: string): string {
-	const { name, dir } = parse(path);
-	return name === 'index' ? basename(dir) : name;
 }

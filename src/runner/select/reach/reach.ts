@@ -1,4 +1,4 @@
-// What a test file depends on. `--changed` reads that from the source, and watch mode from the last run.
+// What a test file depends on, as its source shows. This is for files that have no record of a run.
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Annotations } from '../../../annotations/tags.ts';
 import { readSource, realFile } from '../../../base/fs/files.ts';
@@ -10,6 +10,8 @@ import { parseOutput } from '../../report/formats.ts';
 export class Reach {
 	/** The project's own files, by their real paths. */
 	readonly files = new Set<string>();
+	/** Those that it names, and so may search. */
+	readonly directories = new Set<string>();
 	/** Packages are not looked into, and any of them may read the project's files. */
 	usesPackages = false;
 	/** It may load more than `files`, so any change may matter. */
@@ -24,6 +26,7 @@ export class Reach {
 	/** Adds what the same test depends on in another project. */
 	join(other: Reach | undefined): this {
 		for (const path of other?.files ?? []) this.files.add(path);
+		for (const path of other?.directories ?? []) this.directories.add(path);
 		this.usesPackages ||= other?.usesPackages === true;
 		this.partial ||= other?.partial === true;
 		return this;

@@ -8,7 +8,9 @@ import { isScript } from '../discovery.ts';
 /** `specifiers` holds nothing in the place of one that is computed. */
 export interface Requests {
 	specifiers: (string | undefined)[];
-	/** Other strings that look like the path of a script, as for a worker or a command. */
+	/** The specifiers of types alone. */
+	types: string[];
+	/** Other strings that may be the path of a module or a directory, as for a worker, a loader or a search. */
 	mentions: string[];
 }
 
@@ -29,12 +31,29 @@ export function findRequests(path: string, source: string): Requests {
 		const from = /@jsxImportSource\s+([^\s*]+)/.exec(source)?.[1] ?? projectOf(path).options.jsxImportSource;
 		if (from) specifiers.push(`${from}/jsx-runtime`);
 	}
-	const mentions = outline
+	const types = declarations.flatMap(({ node }) => (node.source && isTypeOnly(node) ? node.source.value : []));
+	const strings = outline
 		.all('Literal', 'TemplateLiteral')
 		.filter(({ parent }) => !/^(TS)?(Import|Export(All|Named))/.test(parent?.node.type ?? ''))
 		.map(({ node }) => constantOf(node) ?? '')
-		.filter(isScript);
-	return { specifiers, mentions };
+		.filter((text) => isScript(text) || /^\.\.?\/.*\w/.test(text));
+	const built = outline.all('CallExpression').flatMap(({ node }) => pathIn(node));
+	return { specifiers, types, mentions: [...strings, ...built] };
+}
+
+/** Returns the known start of the path that a call such as `join(__dirname, '..', 'src', name)` builds or reads. */
+function pathIn({ callee, arguments: given }: NodeOf<'CallExpression'>): string[] {
+	const name = callee.type === 'Identifier' ? callee.name : keyOf(callee);
+	if (!/^(join|resolve)$|^(read|open)(dir|File)|glob/i.test(name ?? '')) return [];
+	const parts = given.map((each) =>
+		each.type === 'TemplateLiteral' ? each.quasis.map(({ value }) => value.cooked).join('*') : constantOf(each),
+	);
+	const known = /^(join|resolve)$/.test(name ?? '') ? parts.map((part) => part ?? '*') : [parts[0] ?? ''];
+	const start = known
+		.join('/')
+		.replace(/^[*/]+/, '')
+		.replace(/[^/]*[*{?].*/s, '');
+	return /\w/.test(start) ? [start] : [];
 }
 
 /** Other runners have ways of their own to load a module, and `import.meta.glob` may load anything. */

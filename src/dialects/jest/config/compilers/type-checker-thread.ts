@@ -13,7 +13,7 @@ type Transformer = Record<'process' | 'processAsync', (source: string, path: str
 
 const { config, esm, cache }: CheckerData = JSON.parse(workerData);
 useCacheDirectory(cache);
-const kept = new CheckedOutput(`${config.rootDir} ${config.displayName?.name}`, workerData);
+const kept = new CheckedOutput(cache, `${config.rootDir} ${config.displayName?.name}`, workerData, !config.cache);
 const shared = { config: { ...config, cache: false }, configString: workerData, cacheFS: new Map() };
 const transformers: Transformer[] = [];
 const replies = new Map<string, Reply>();
@@ -24,7 +24,7 @@ function transform([path, index, source, supportsStaticESM]: Compilation): unkno
 		module,
 	).default.createTransformer(transformerConfig);
 	const options = { ...shared, transformerConfig, supportsStaticESM };
-	// The function on the module is the one that is recorded. Both methods check before they return.
+	// Both methods check before they return.
 	return transformers[index][supportsStaticESM ? 'processAsync' : 'process'](source, path, options);
 }
 

@@ -4,7 +4,7 @@ import type { Survey } from '../survey.ts';
 /** What is known of a transformer under a project's settings. */
 export interface Judgement {
 	imitation?: JestImitation;
-	/** Is given if nothing but this, `files`, the installed packages and a file's text decides its result. */
+	/** Is given if nothing but this, `files`, what it is recorded to read and a file's text decides its result. */
 	decidedBy?: string;
 	/** What to give it in place of the config's options. */
 	options?: Options;

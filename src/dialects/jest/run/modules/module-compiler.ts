@@ -97,6 +97,10 @@ export class ModuleCompiler {
 		);
 	}
 
+	forget(path: string): void {
+		for (const form of ['script true', 'script false', 'module']) this.#store.forget(`${form} ${path}`);
+	}
+
 	/** Returns the text to parse, which a transformer may have changed. */
 	json(path: string): string {
 		return this.#store.ofFile(`json ${path}`, path, (source) => {

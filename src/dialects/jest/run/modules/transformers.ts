@@ -5,9 +5,11 @@ import { pathToFileURL } from 'node:url';
 import { withoutFakes } from '../../../../base/fakes.ts';
 import { load } from '../../../../base/lazy.ts';
 import { asOwnWork } from '../../../../base/own-work.ts';
+import { noteInput } from '../../../../base/recorder.ts';
 import { settings } from '../../../../context/settings.ts';
 import { offTheClock } from '../../../../harness/api/front-end.ts';
 import { cached, cacheEntry } from '../../../../loader/cache.ts';
+import { ToolInputs } from '../../../../modules/inputs/tool-inputs.ts';
 import type { Store } from '../../../../modules/store.ts';
 import { askRunner } from '../../../shared/run/ask-runner.ts';
 import { unpack } from '../../../shared/thread.ts';
@@ -44,12 +46,14 @@ export class Transformers {
 	readonly #loaded: Map<string, Transformer>;
 	readonly #traits: Map<string, Traits>;
 	readonly #instrumenter: Instrumenter | undefined;
+	readonly #inputs: ToolInputs;
 
 	constructor(jest: JestSettings, store: Store) {
 		this.#jest = jest;
 		this.#store = store;
 		this.#loaded = store.fact('transformers', () => new Map());
 		this.#traits = store.fact('traits', () => new Map());
+		this.#inputs = store.fact('tool inputs', () => new ToolInputs(jest.toolLog));
 		const { instrumenter } = jest;
 		this.#instrumenter = instrumenter
 			? store.fact('instrumenter', () => new Instrumenter(jest, instrumenter))
@@ -81,7 +85,7 @@ export class Transformers {
 		if (this.#instrumenter?.addsCounters) await this.#instrumenter.prepare();
 		for (const transform of this.#jest.transforms) {
 			if (transform.isPure || transform.imitation || this.#traits.has(transform.pattern)) continue;
-			const entry = cacheEntry(`traits of ${transform.path}`, stringify(transform));
+			const entry = cacheEntry(`traits of ${transform.path}`, stringify([transform, this.#jest.toolLog]));
 			const stored = withoutFakes(() => entry.read()?.toString());
 			const known: Traits | undefined = stored && parse(stored);
 			const traits = known && !known.isAsync ? known : await this.#start(transform);
@@ -91,10 +95,10 @@ export class Transformers {
 	}
 
 	async #start(transform: JestTransform): Promise<Traits> {
-		const loading = loadOrImport(transform.path);
-		const exported = await loading;
-		const creating = asOwnWork(() => create(exported, transform));
-		const transformer = await creating;
+		const loading = this.#recorded(() => loadOrImport(transform.path));
+		const exported = await this.#awaited(loading);
+		const creating = this.#recorded(() => create(exported, transform));
+		const transformer = await this.#awaited(creating);
 		this.#loaded.set(transform.pattern, transformer);
 		const isAsync = loading !== exported || creating !== transformer || !transformer.process;
 		return { isAsync, hasKey: Boolean(transformer.getCacheKey) };
@@ -110,7 +114,7 @@ export class Transformers {
 			if (!transformer.process) {
 				throw new Error(`The transformer ${transform.path} has no process(), which require() needs for ${path}.`);
 			}
-			return store(asOwnWork(() => transformer.process?.(source, path, options)));
+			return store(this.#recorded(() => transformer.process?.(source, path, options), path));
 		});
 	}
 
@@ -120,8 +124,24 @@ export class Transformers {
 		if (!transformer?.processAsync || transformer.process) return;
 		const { stored, store } = asOwnWork(() => this.#entry(transform, path, read(), true));
 		if (stored) return;
-		const result = await transformer.processAsync(read(), path, this.#optionsFor(transform, path, true));
+		const result = await this.#awaited(
+			this.#recorded(() => transformer.processAsync?.(read(), path, this.#optionsFor(transform, path, true)), path),
+			path,
+		);
 		asOwnWork(() => store(result));
+	}
+
+	#recorded<Result>(action: () => Result, path?: string): Result {
+		return asOwnWork(() => this.#inputs.record(action, path));
+	}
+
+	async #awaited<Result>(work: Result, path?: string): Promise<Awaited<Result>> {
+		const end = this.#inputs.start();
+		try {
+			return await work;
+		} finally {
+			end(path);
+		}
 	}
 
 	#entry(
@@ -130,19 +150,11 @@ export class Transformers {
 		source: string,
 		isEsm: boolean,
 	): { stored?: Transformed; store(result: { code?: unknown; map?: unknown } | undefined): Transformed } {
-		const { config, esm } = this.#jest;
+		const { config, esm, toolLog } = this.#jest;
+		const inputs = this.#inputs;
+		noteInput('tool', toolLog.path);
 		const ownKey = this.#keyOf(transform, path, source, isEsm);
-		// Without `cache`, no result outlives the run.
-		const key = stringify([
-			transform.fingerprint,
-			transform.options,
-			config.cache || this.#jest.started,
-			ownKey,
-			config.rootDir,
-			esm,
-			process.env.NODE_ENV,
-			process.env.BABEL_ENV,
-		]);
+		const key = stringify([toolLog.generation, transform.options, ownKey, config.rootDir, esm]);
 		const counting = this.#counting(path);
 		const entry = cacheEntry(
 			`${path} ${transform.path} ${isEsm} ${this.measures(path) && `${this.#jest.version} ${!counting}`}`,
@@ -161,7 +173,7 @@ export class Transformers {
 				const transformed = withOwnMap(output.code, output.map, path, source);
 				// What V8's counts become depends on where the code ends.
 				if (!counting && this.measures(path)) transformed.code = output.code;
-				entry.write(Buffer.from(stringify(transformed)));
+				if (!inputs.isLost) entry.write(Buffer.from(stringify(transformed)));
 				return transformed;
 			},
 		};
@@ -173,7 +185,7 @@ export class Transformers {
 		const options = this.#optionsFor(transform, path, isEsm);
 		const mayHaveKey = this.#traits.get(transform.pattern)?.hasKey !== false;
 		const ask = (): unknown => this.#transformerOf(transform).getCacheKey?.(source, path, options);
-		return (mayHaveKey && asOwnWork(ask)) || options.configString;
+		return (mayHaveKey && this.#recorded(ask, path)) || options.configString;
 	}
 
 	#transformerOf(transform: JestTransform): Transformer {
@@ -186,7 +198,8 @@ export class Transformers {
 			};
 		}
 		const transformer =
-			this.#loaded.get(transform.pattern) ?? (asOwnWork(() => create(load(transform.path), transform)) as Transformer);
+			this.#loaded.get(transform.pattern) ??
+			(this.#recorded(() => create(load(transform.path), transform)) as Transformer);
 		this.#loaded.set(transform.pattern, transformer);
 		return transformer;
 	}
@@ -215,7 +228,7 @@ export class Transformers {
 
 function loadOrImport(path: string): unknown {
 	try {
-		return asOwnWork(() => load(path));
+		return load(path);
 	} catch (error) {
 		if (!/^ERR_REQUIRE_(ASYNC_MODULE|ESM)$/.test(Object(error).code)) throw error;
 		return importModule(pathToFileURL(path).href);

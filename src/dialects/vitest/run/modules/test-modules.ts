@@ -2,7 +2,9 @@
 
 import { createRequire } from 'node:module';
 import { dirname, isAbsolute, join } from 'node:path';
+import { readSource } from '../../../../base/fs/files.ts';
 import { nextTurn } from '../../../../base/natives.ts';
+import { currentRecorder } from '../../../../base/recorder.ts';
 import { settings } from '../../../../context/settings.ts';
 import { ensureLoader } from '../../../../loader/api.ts';
 import { nearestManifest } from '../../../../lookup/manifest.ts';
@@ -76,6 +78,11 @@ export class TestModules {
 	async importFile(specifier: string): Promise<Namespace> {
 		const id = this.#idOf(specifier, join(this.#root, 'package.json'), true);
 		return this.#actual(id, [], false);
+	}
+
+	/** Compiles a module for the recorder, and does not run it. */
+	async probe(path: string): Promise<void> {
+		await currentRecorder()?.functions?.probe(() => this.#compile(path, readSource(path)));
 	}
 
 	mock(specifier: string, importer: string, how?: Mock['how']): void {
@@ -191,12 +198,7 @@ export class TestModules {
 		const waiters = [instance];
 		const importDynamically = (specifier: string): Promise<Namespace> =>
 			this.#track((async () => this.#import(specifier, id, [instance, ...this.#waiters(id)]))());
-		const make = (source?: string, read?: (path: string) => void): ModuleFunction => {
-			const provider = path !== settings.file || source?.includes('import.meta.vitest') ? this.#provider : undefined;
-			const measured = provider && source !== undefined && this.#transformer.measured(provider, id, source, read);
-			const { name, code } = measured || this.#transformer.transform(id, source, read);
-			return new ModuleFunction(name, code, mixedParameters);
-		};
+		const make = (source?: string): ModuleFunction => this.#compile(id, source);
 		const body = this.#store.ofFile(id, path, make, () => make());
 		return evaluate(instance, {
 			body,
@@ -206,6 +208,14 @@ export class TestModules {
 			locate: settings.environment && ((name, isComputed) => this.#locate(name, isComputed, path)),
 			commonjs: { path, require: body.mayRequire && createRequire(isAbsolute(path) ? path : settings.file) },
 		});
+	}
+
+	#compile(id: string, source?: string): ModuleFunction {
+		const isSource = splitId(id)[0] !== settings.file || source?.includes('import.meta.vitest');
+		const provider = isSource ? this.#provider : undefined;
+		const measured = provider && source !== undefined && this.#transformer.measured(provider, id, source);
+		const { name, code } = measured || this.#transformer.transform(id, source);
+		return new ModuleFunction(name, code, mixedParameters);
 	}
 
 	#metaOf(path: string, importDynamically: (specifier: string) => Promise<Namespace>): object {
