@@ -111,13 +111,17 @@ function isMainThread(): boolean {
 	);
 }
 
-function watchEntry(): void {
+/** It may be called inside a `describe`, where zone.js forbids `then`. */
+async function watchEntry(): Promise<void> {
 	if (entry !== 'unwatched') return;
 	entry = 'evaluating';
-	entryEvaluation()
-		.catch((error: unknown) => script.fail(error))
-		.then(() => (dialect.turnsLoop ? nextTurn() : undefined))
-		.then(afterEntry);
+	try {
+		await entryEvaluation();
+	} catch (error) {
+		script.fail(error);
+	}
+	if (dialect.turnsLoop) await nextTurn();
+	afterEntry();
 }
 
 /** Importing an ES module that is being evaluated only waits for it, top-level `await` included. */

@@ -34,6 +34,13 @@ for (const version of vitestVersions) {
 					for (const name of 'xyz') describe(name, () => { test('inner', () => void order.push(name)); });
 				});
 				afterAll(() => writeFileSync('order.txt', order.join('')));`),
+			// zone.js does this to the body of each group in an Angular suite.
+			'zone.test.js': file(`describe('sync', () => {
+					const { then } = Promise.prototype;
+					Promise.prototype.then = () => new Promise(() => {});
+					test('is declared without a promise', () => {});
+					Promise.prototype.then = then;
+				});`),
 			'orders.js': 'export const rows = null;',
 			'__mocks__/orders.js': 'export const rows = [];',
 			'reset.test.js': file(`vi.mock('./orders.js');
