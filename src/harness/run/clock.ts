@@ -6,6 +6,8 @@ import { forEachFile } from '../../base/per-file.ts';
 import { settings } from '../../context/settings.ts';
 import { currentHost, spinAllowance } from '../../protocol/messages.ts';
 
+// A test may have prepared answers of these for its own code.
+const { abs, ceil, max } = Math;
 const longestTimer = 2 ** 31 - 1;
 
 let ticking: Set<Clock>;
@@ -91,7 +93,7 @@ export class Clock {
 		// Other runners stay alive for a waiting test, so there it may wait for a timer that keeps nothing alive itself.
 		const holds = settings.dialect !== undefined;
 		if (!this.limit && !holds) return;
-		const delay = this.limit ? Math.max(Math.ceil(this.#deadline - now()), 1) : settings.timeout || longestTimer;
+		const delay = this.limit ? max(ceil(this.#deadline - now()), 1) : settings.timeout || longestTimer;
 		this.#timer = setTimeout(() => this.limit && !suspensions && onExpiry(), delay);
 		if (!holds) this.#timer.unref();
 	}
@@ -116,7 +118,7 @@ export class Clock {
 			limit = settings.timeout ?? 0;
 			deadline = limit ? now() + limit : Number.POSITIVE_INFINITY;
 		}
-		const isKnown = told?.title === title && !(Math.abs(deadline - (told?.deadline ?? 0)) > spinAllowance / 2);
+		const isKnown = told?.title === title && !(abs(deadline - (told?.deadline ?? 0)) > spinAllowance / 2);
 		if (isKnown || title === undefined) return;
 		told = { title, deadline };
 		currentHost()?.send({ type: 'test', title, limit });

@@ -53,6 +53,8 @@ export class Lane {
 		// These would make a test talk to the runner's own parent, or print TAP among its output.
 		const { TINYPOOL_WORKER_ID: _id, NODE_TEST_CONTEXT: _context, TESTER_OUTPUT: _output, ...env } = process.env;
 		this.#env = { ...env, TESTER_THREAD: String(thread) };
+		// oxc-resolver sets this as it loads and reads it later, by when a worker's audit would have taken it away.
+		if (process.versions.pnp) this.#env.OXC_RESOLVER_YARN_PNP = '1';
 		this.#journal = new Journal(join(scratch, `journal-${thread}`));
 		this.#reaper = reaper;
 		this.#flags = isCrowded ? [...reusedWorkerFlags, ...withoutHelpers] : reusedWorkerFlags;
