@@ -16,9 +16,14 @@ export interface EnvironmentSettings {
 	options?: Record<string, unknown>;
 	/** The runner whose globals to imitate. */
 	flavor?: 'vitest' | 'jest';
+	/** jsdom takes the global object for its window, as in Vitest's pools that use `node:vm`. */
+	isGlobalWindow?: boolean;
 	/** The main file of the DOM's package, where the dialect knows which one its runner would use. */
 	path?: string;
 }
+
+/** Under this global, Vitest's jsdom has the `path` and the `exports` of its package. */
+export const jsdomPackageKey: unique symbol = Symbol.for('plain-tester.jsdom-package');
 
 /** What the runner tells a test about its job. */
 export interface JobSettings {

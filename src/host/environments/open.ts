@@ -13,14 +13,14 @@ import { openVitestJsdom } from './vitest-jsdom.ts';
 
 /** Returns the function that closes the window. */
 export function openEnvironment(
-	{ name, options = {}, flavor, path }: EnvironmentSettings,
+	{ name, options = {}, flavor, path, isGlobalWindow }: EnvironmentSettings,
 	file: string,
 ): () => Promise<void> {
 	useCacheDirectory(currentHost()?.job.cache);
 	const overlay = new Overlay();
 	const open = name === 'happy-dom' ? openHappyDom : flavor === 'jest' ? openJestJsdom : openVitestJsdom;
 	const close = withOwnModules(() =>
-		open({ path: path ?? findDomPackage(name, flavor === 'jest', file), options, overlay }),
+		open({ path: path ?? findDomPackage(name, flavor === 'jest', file), options, overlay, isGlobalWindow }),
 	);
 	const uncover: Uncover = (action) => overlay.uncover(action);
 	Object.defineProperty(process, nodeGlobalsKey, { value: uncover, configurable: true });

@@ -24,6 +24,7 @@ export interface Opening {
 	path: string;
 	options: Options;
 	overlay: Overlay;
+	isGlobalWindow?: boolean;
 }
 
 export type Close = () => void | Promise<void>;

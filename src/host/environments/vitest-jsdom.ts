@@ -1,5 +1,7 @@
 // jsdom as Vitest sets it up: `fetch`, `URL` and `AbortSignal` stay Node's, and are taught to work with jsdom's objects.
+
 import { Blob as NodeBlob } from 'node:buffer';
+import { jsdomPackageKey } from '../../protocol/launch.ts';
 import {
 	closerOf,
 	innerFiles,
@@ -21,7 +23,7 @@ type Classes = Pick<
 /** The window has a realm of its own. With these from ours, what a FileReader gives passes the test's `instanceof`. */
 const binaryClasses = /^(ArrayBuffer|(Uint|Int|Float)\d+(Clamped)?Array)$/;
 
-export function openVitestJsdom({ path, options, overlay }: Opening): Close {
+export function openVitestJsdom({ path, options, overlay, isGlobalWindow }: Opening): Close {
 	const { jsdom, unwrap, classes } = keepPackage(path, innerFiles, undefined, prepareJsdom);
 	const { html = '<!DOCTYPE html>', console: _console, cookieJar, userAgent, resources, ...rest } = options;
 	// Under Vitest, a spy on the console does not hear the page.
@@ -46,6 +48,11 @@ export function openVitestJsdom({ path, options, overlay }: Opening): Close {
 	const bridges = bridgeBodies(page, unwrap);
 	showWindow(overlay, window, classes);
 	for (const [key, value] of Object.entries({ ...bridges, jsdom: dom })) overlay.set(key, value);
+	// In a context of `node:vm`, a test's import of jsdom is a copy under Vitest too.
+	if (!isGlobalWindow) overlay.define(jsdomPackageKey, { value: { path, exports: jsdom } });
+	// jsdom knows its objects by a symbol.
+	for (const key of isGlobalWindow ? Object.getOwnPropertySymbols(window) : [])
+		overlay.define(key, { value: window[key] });
 	reportPageErrors(true);
 	return close;
 }

@@ -176,7 +176,7 @@ export class VitestProject implements DialectProject {
 					: undefined,
 				snapshotPath: snapshotPath && resolve(this.root, snapshotPath),
 				isCi: this.#workspace.isCi,
-				stubsAssets: environment && this.#test.pool?.startsWith('vm') && this.#test.deps?.web?.transformCss !== false,
+				stubsAssets: environment?.isGlobalWindow && this.#test.deps?.web?.transformCss !== false,
 				server: this.#server.address,
 				coverage: this.#measuringFor(environment ? 'client' : 'ssr'),
 				hooks: this.#hooks,
@@ -224,7 +224,7 @@ export class VitestProject implements DialectProject {
 		const text = /@(?:vitest|jest)-environment-options\s+(.+?)\s*(\*\/)?\s*$/m.exec(source)?.[1];
 		try {
 			const options = text ? JSON.parse(text) : this.#test.environmentOptions?.[name === 'jsdom' ? name : 'happyDOM'];
-			return { name, options, flavor: 'vitest' };
+			return { name, options, flavor: 'vitest', isGlobalWindow: this.#test.pool?.startsWith('vm') };
 		} catch (error) {
 			throw new Error(
 				`${displayPath(path)}: @vitest-environment-options needs JSON on one line. ${(error as Error).message}`,

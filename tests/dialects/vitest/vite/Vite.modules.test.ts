@@ -53,7 +53,10 @@ test('a plug-in that throws is named, with its module', async () => {
 
 test('under a DOM, an asset has an address on the server, and a vm pool lets a package import styles', async () => {
 	const { failed, output } = await compare([`vitest@${vitestVersions.at(-1)}`, 'jsdom@26.1.0'], {
-		'vitest.config.js': "export default { test: { globals: true, environment: 'jsdom', pool: 'vmThreads' } };",
+		'vitest.config.js': `export default { test: { projects: [['vmThreads', 'a'], ['forks', 'b']].map(([pool, name]) =>
+			({ test: { name, pool, globals: true, environment: 'jsdom', include: [\`src/\${name}.test.js\`] } })) } };`,
+		'src/b.test.js': `import { JSDOM } from 'jsdom';
+			test('shares jsdom with the page', () => void new MouseEvent('click', { view: new JSDOM().window }));`,
 		'src/cup.png': 'x',
 		'src/urls.ts': `const name = 'cup';
 			export default [new URL('./cup.png', import.meta.url), new URL(\`./\${name}.png\`, import.meta.url,), new URL(name, import.meta.url)];`,
@@ -63,6 +66,7 @@ test('under a DOM, an asset has an address on the server, and a vm pool lets a p
 		'src/a.test.js': `import { columns } from 'grid';
 			import urls from './urls';
 			test('loads', () => expect(columns).toBe(12));
+			test('has a window that jsdom takes', () => void new MouseEvent('click', { view: window }));
 			test('links', () => {
 				expect(urls.slice(0, 2).map(String)).toEqual(['http://localhost:3000/src/cup.png', 'file:///src/cup.png']);
 				expect(urls[2].protocol).toBe('file:');

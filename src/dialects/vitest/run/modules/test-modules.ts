@@ -12,6 +12,7 @@ import { Instance } from '../../../../modules/runner/instance.ts';
 import { evaluate, ModuleRunner, mixedParameters } from '../../../../modules/runner/module-runner.ts';
 import { guardMissing, type Namespace, withInterop } from '../../../../modules/runner/namespace.ts';
 import { Store } from '../../../../modules/store.ts';
+import { jsdomPackageKey } from '../../../../protocol/launch.ts';
 import { askRunner } from '../../../shared/run/ask-runner.ts';
 import { ModuleFunction } from '../../../shared/run/module-function.ts';
 import { notFound, Resolver } from '../../resolver.ts';
@@ -176,6 +177,9 @@ export class TestModules {
 	}
 
 	async #runInNode(id: string): Promise<Namespace> {
+		// The page's own jsdom would refuse the objects of a second copy.
+		const jsdom = Reflect.get(globalThis, jsdomPackageKey);
+		if (id === jsdom?.path) return { ...jsdom.exports, default: jsdom.exports };
 		if (!id.startsWith('node:')) this.#offerApi();
 		const loaded = await importModule(urlOf(id));
 		return this.#vite.interopDefault === false || id.endsWith('.mjs') ? loaded : withInterop(loaded);
