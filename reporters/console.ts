@@ -1,5 +1,6 @@
 import { Progress } from './progress.ts';
 import { Prose } from './prose.ts';
+import { hasFailed } from './results.ts';
 import type { Reporter, ReporterContext, TestResult } from './types.ts';
 
 /** Shows what needs attention as it happens, and nothing for a test that simply passes. */
@@ -8,6 +9,7 @@ export function consoleReporter({ write, colors, columns, showSkipped, showOutpu
 	const isNotable = ({ status, flaky }: TestResult): boolean =>
 		status === 'passed' ? Boolean(flaky) : status !== 'failed' && showSkipped;
 	let progress: Progress | undefined;
+	let linesSinceFailure = 0;
 	return {
 		begin(run): void {
 			write(prose.opening(run));
@@ -18,14 +20,18 @@ export function consoleReporter({ write, colors, columns, showSkipped, showOutpu
 		},
 		jobFinished(job): void {
 			const lines = job.tests.filter(isNotable).map((test) => prose.line(job, test));
-			const text = lines.join('') + prose.notices(job) + (prose.failures(job) || (showOutput ? prose.output(job) : ''));
+			const text =
+				lines.join('') +
+				prose.notices(job) +
+				(prose.failures(job, showOutput) || (showOutput ? prose.output(job) : ''));
 			if (text) progress?.erase();
 			write(text);
+			if (linesSinceFailure || hasFailed(job)) linesSinceFailure += text.split('\n').length - 1;
 			progress?.finished(job);
 		},
 		end(summary): void {
 			progress?.stop();
-			write(prose.closing(summary));
+			write(prose.recap(summary, linesSinceFailure) + prose.closing(summary));
 		},
 	};
 }

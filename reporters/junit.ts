@@ -27,7 +27,8 @@ function suite(job: JobResult, uses: Map<string, number>): string {
 		const name = uniqueName(classname, test.title || job.title || jobName(job), uses);
 		const start = tag('testcase', { classname, name, file: job.file, time: seconds(test.duration) });
 		const children = outcome(test);
-		if (test === firstFailed && job.output) children.push(`<system-out>${content(job.output)}</system-out>`);
+		const output = test === firstFailed ? job.output : test.output;
+		if (output) children.push(`<system-out>${content(output)}</system-out>`);
 		return children.length
 			? `\t\t${start}>\n\t\t\t${children.join('\n\t\t\t')}\n\t\t</testcase>\n`
 			: `\t\t${start}/>\n`;

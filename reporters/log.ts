@@ -15,7 +15,7 @@ export function logReporter({ write }: ReporterContext): Reporter {
 			const heading = `== ${inertLine(jobName(job))} (${Math.round(job.duration)} ms)\n`;
 			const lines = job.tests.map((test) => prose.line(job, test)).join('');
 			const retired = job.retired ? `Its worker was replaced: ${inertLine(job.retired)}\n` : '';
-			write(`${heading}${lines}${prose.notices(job)}${retired}\n${prose.failures(job) || prose.output(job)}`);
+			write(`${heading}${lines}${prose.notices(job)}${retired}\n${prose.failures(job, true) || prose.output(job)}`);
 		},
 		end: (summary) => write(prose.closing(summary)),
 	};

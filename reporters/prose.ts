@@ -1,9 +1,10 @@
 // The passages that the formats for people share.
 import type Picocolors from 'picocolors';
+import { slashed } from '../src/base/fs/paths.ts';
 import { load } from '../src/base/lazy.ts';
 import { colorizeFailure } from '../src/format/text/colorize.ts';
 import { inertLine, inertText } from '../src/format/text/inert.ts';
-import { failureText, hasFailed, jobName, runFaults, testName } from './results.ts';
+import { failureText, jobName, runFaults, testName } from './results.ts';
 import type { JobResult, RunInfo, Status, Summary, TestResult } from './types.ts';
 
 type Color = 'red' | 'green' | 'yellow' | 'dim' | 'bold';
@@ -15,6 +16,8 @@ const labels: Record<Status | 'flaky', [string, Color]> = {
 	todo: ['TODO', 'yellow'],
 	flaky: ['FLAKY', 'yellow'],
 };
+
+const mostListed = 100;
 
 export function count(number: number, noun: string): string {
 	return `${number} ${noun}${number === 1 ? '' : 's'}`;
@@ -62,24 +65,50 @@ export class Prose {
 		return `${this.paint(color, label.padEnd(7))} ${inertLine(testName(job, test))}${reason}\n`;
 	}
 
-	/** Returns the job's failures, then its output and the command that runs it again. */
-	failures(job: JobResult): string {
-		if (!hasFailed(job)) return '';
+	/** Returns the job's failures, each with its output, and the command that runs them again. */
+	failures(job: JobResult, withAllOutput = false): string {
+		const failed = job.tests.filter(({ status }) => status === 'failed');
+		if (!failed.length) return '';
+		const isDealt = !withAllOutput && failed.every(({ output }) => output !== undefined);
 		let text = '';
-		for (const test of job.tests.filter(({ status }) => status === 'failed')) {
+		for (const test of failed) {
 			const report = inertText(failureText(test));
 			text += `${this.paint('red', 'FAILED')} ${this.paint('bold', inertLine(testName(job, test)))}\n`;
 			text += `${indent(this.#palette ? colorizeFailure(report) : report)}\n`;
+			if (isDealt) text += this.#quoted('Output of this test:', test.output);
 		}
+		const output = isDealt
+			? this.#quoted(`Output of ${jobName(job)} outside its tests:`, job.outerOutput)
+			: this.output(job);
 		const rerun = job.rerun ? `  ${this.paint('dim', 'Rerun:')} ${inertLine(job.rerun)}\n\n` : '';
-		return text + this.output(job) + rerun;
+		return text + output + rerun;
 	}
 
 	output(job: JobResult): string {
-		const output = inertText(job.output).trimEnd();
-		if (!output) return '';
-		const heading = this.paint('dim', `Output of ${inertLine(jobName(job))}:`);
-		return `  ${heading}\n${output.replace(/^/gm, `  ${this.paint('dim', '|')} `)}\n\n`;
+		return this.#quoted(`Output of ${jobName(job)}:`, job.output);
+	}
+
+	/** Lists what has failed, if the text that has been shown since the first failure is more than a screen holds. */
+	recap({ results, failed }: Summary, linesShown: number): string {
+		if (!failed || linesShown < (failed > 1 ? 30 : 100)) return '';
+		const lines = results.flatMap((job) =>
+			job.tests
+				.filter(({ status }) => status === 'failed')
+				.map((test) => {
+					const isOwn = test.location && slashed(test.location.file).endsWith(job.file);
+					return `  ${inertLine(testName(isOwn ? { ...job, file: `${job.file}:${test.location?.line}` } : job, test))}\n`;
+				}),
+		);
+		const more = lines.length > mostListed ? `  ⋮ ${lines.length - mostListed} more\n` : '';
+		return `${this.paint('red', 'What failed:')}\n${inertText(lines.slice(0, mostListed).join(''))}${more}\n`;
+	}
+
+	#quoted(heading: string, printed = ''): string {
+		const output = inertText(printed).trimEnd();
+		return (
+			output &&
+			`  ${this.paint('dim', inertLine(heading))}\n${output.replace(/^/gm, `  ${this.paint('dim', '|')} `)}\n\n`
+		);
 	}
 
 	notices(job: JobResult): string {

@@ -16,11 +16,13 @@ export interface JobResult extends JobInfo {
 	tests: TestResult[];
 	/** What it wrote to stdout and stderr; the middle of a flood is left out. */
 	output: string;
+	/** The part of `output` that no test printed. It is present if a failed test has its own. */
+	outerOutput?: string;
 	/** Remarks that are no failures, such as obsolete snapshots. */
 	notices: string[];
 	/** Milliseconds. */
 	duration: number;
-	/** The shell command that runs just this job. */
+	/** The shell command that runs just this job, or just its failed tests. */
 	rerun?: string;
 	/** Why its worker had to be replaced afterwards. */
 	retired?: string;

@@ -63,6 +63,10 @@ export function containsUnwanted(needle: unknown, haystack: unknown): boolean | 
 export function hasUnwantedKey(key: unknown, container: unknown): boolean | undefined {
 	const found = hasKey(key, container);
 	if (found === false) refusePromise(container);
+	const isInMember = (member: unknown): boolean => member === key || hasKey(key, member) === true;
+	if (found === false && Array.isArray(container) && Number.isNaN(Number(String(key))) && container.some(isInMember)) {
+		throw new TypeError(`The keys of an array are its indexes. To look at its members, use Assert.notContains.`);
+	}
 	if (found === false && isObject(key) && (isMap(container) || isSet(container)))
 		refuseTwin(key, [...container.keys()], 'If you mean identity, assert that has(key) is false.');
 	return found;

@@ -7,18 +7,18 @@ export const processInternals = process as unknown as {
 	_exiting: boolean;
 };
 
-/** Calls `action` after the exit listeners, without being one. It may be called twice. */
-export function afterExitListeners(action: () => void): void {
+/** Calls `action` after the exit listeners, without being one. `process.exit()` calls it again, with true. */
+export function afterExitListeners(action: (isCall: boolean) => void): void {
 	const { emit, reallyExit } = processInternals;
 	processInternals.emit = function (this: unknown, event, ...values): boolean {
 		try {
 			return emit.call(this, event, ...values);
 		} finally {
-			if (event === 'exit' && processInternals._exiting) action();
+			if (event === 'exit' && processInternals._exiting) action(false);
 		}
 	};
 	processInternals.reallyExit = (code) => {
-		action();
+		action(true);
 		return reallyExit.call(process, code);
 	};
 }

@@ -22,7 +22,8 @@ if (!launch) {
 	const state = install();
 	if (launch.job.bypassFinals) state.startBypass({});
 	const endRecording = startRecording(host, state);
-	afterExitListeners(() => {
+	afterExitListeners((isCall) => {
+		if (isCall) host.send({ type: 'exit' });
 		endRecording();
 		keepCode();
 	});

@@ -135,3 +135,6 @@ export const batchTime = 200;
 
 /** A worker writes this to stdout and stderr after a file that may have printed, so that the runner knows whose output is whose. */
 export const endOfOutput = '\0\x1eplain-tester:end\x1e\0';
+
+/** As `endOfOutput`, but between the parts of one file's output. It has the same length. */
+export const cutInOutput = '\0\x1eplain-tester:cut\x1e\0';

@@ -10,11 +10,14 @@ export type Message =
 	| { type: 'plan'; tests: Pick<TestResult, 'title' | 'declaredIn'>[] }
 	/** A test or hook has begun, and has `limit` milliseconds if not the job's. */
 	| { type: 'test'; title: string; limit?: number }
-	| { type: 'result'; result: TestResult }
+	/** `part` is the number of the part of the output that the test has printed. */
+	| { type: 'result'; result: TestResult; part?: number }
 	/** The clock stops while the test waits for a lock. */
 	| { type: 'lock'; name: string; held: boolean }
 	/** The last `test()` is over, and the process should end soon. */
 	| { type: 'idle' }
+	/** `process.exit()` is ending the file. */
+	| { type: 'exit' }
 	| { type: 'methods'; names: string[] }
 	| { type: 'notice'; text: string }
 	| { type: 'dependencies'; files: string[] }
@@ -32,6 +35,8 @@ export interface Host {
 	job: JobSettings;
 	/** Writes synchronously, so a message survives whatever the process does next. */
 	send(message: Message): void;
+	/** Ends the current part of the output and returns its number, if it is forced or the file has printed to its streams. */
+	cutOutput(isForced: boolean): number | undefined;
 	/** Settles when the test file has been evaluated, where the host knows that. */
 	entry?: Promise<unknown>;
 	/** Takes the arguments of a `process.emitWarning` that an assertion has swallowed. */

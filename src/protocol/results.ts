@@ -35,6 +35,8 @@ export interface TestResult {
 	duration: number;
 	/** Where the test is declared; present when `JobSettings.locations` asks for it. */
 	location?: Location;
+	/** What a failed test and its hooks printed, where that could be told from the rest. */
+	output?: string;
 	/** It failed, and then passed on a retry. */
 	flaky?: boolean;
 	/** In a job of several files, the absolute path of the one that declared it. */

@@ -6,7 +6,7 @@ import { inspect } from 'node:util';
 import { isTypeScript } from '../base/fs/files.ts';
 import { afterExitListeners, processInternals } from '../base/process-internals.ts';
 import { writeFully } from '../base/write-fully.ts';
-import { installHost, makeOutputBlocking } from '../host/channel.ts';
+import { bytesPrinted, installHost, makeOutputBlocking, writeMark } from '../host/channel.ts';
 import { startRecording } from '../host/recording.ts';
 import { restartIn } from '../host/restart.ts';
 import { openWindow } from '../host/window.ts';
@@ -41,7 +41,6 @@ const { reallyExit } = processInternals;
 const keepOwnCode = onceUntuned(keepCompiledCode);
 let send: Host['send'];
 let endRecording: (() => void) | undefined;
-let streams: [NodeJS.WriteStream, NodeJS.WriteStream] | undefined;
 let current: Life | undefined;
 let closeWindow: (() => Promise<void>) | undefined;
 
@@ -52,12 +51,13 @@ export function prepareProcess(journal: Host['send'], isReused: boolean): void {
 	// The audit is quicker to put a value back than to remove a property.
 	for (const key of [hostKey, loaderKey]) Object.defineProperty(process, key, { configurable: true, writable: true });
 	makeOutputBlocking();
-	if (isReused) streams = [process.stdout, process.stderr];
+	if (isReused) void [process.stdout, process.stderr];
 	running.graph = new Graph(import.meta.filename, false);
 	hookRequire();
 	keepBundles();
 	mapStacks(() => running.graph.state);
-	afterExitListeners(() => {
+	afterExitListeners((isCall) => {
+		if (isCall) send({ type: 'exit' });
 		verifyFixed();
 		endRecording?.();
 	});
@@ -193,16 +193,6 @@ function crash(error: unknown, fromPromise = true): void {
 	processInternals.reallyExit(Number(process.exitCode ?? 1));
 }
 
-function bytesPrinted(): number {
-	return streams ? streams[0].bytesWritten + streams[1].bytesWritten : 0;
-}
-
 function endOutput(): string | undefined {
-	try {
-		writeFully(1, endOfOutput);
-		writeFully(2, endOfOutput);
-		return undefined;
-	} catch {
-		return 'it closed stdout or stderr';
-	}
+	return writeMark(endOfOutput) ? undefined : 'it closed stdout or stderr';
 }

@@ -1,6 +1,6 @@
 import { emitWarning } from 'node:process';
 import { parse } from 'node:querystring';
-import { Assert, AssertError, Expect, test } from 'plain-tester';
+import { Assert, AssertError, Environment, Expect, test } from 'plain-tester';
 import { assertFails, reportOf } from '../format/support.ts';
 
 const promise = Promise.resolve(null);
@@ -26,6 +26,8 @@ test.each([
 	[/Expect\.equal/, () => Assert.notContains(parse('a=1'), new Map([[0, { a: '1' }]]))],
 	[/Expect\.equal/, () => Assert.equal(Expect.notContains(new Date(1)), [new Date(1)])],
 	[/by identity/, () => Assert.hasNotKey({ id: 1 }, new Map([[tea, 1]]))],
+	[/its indexes/, () => Assert.hasNotKey('id', [tea])],
+	[/always skips/, () => Environment.skip(false)],
 	[/Expect\.match/, () => Assert.notContains(/error/, ['an error'])],
 	[/Assert\.notEqual/, () => Assert.notSame({ id: 1 }, tea)],
 	[/two values/, () => Assert.notSame(tea.id === 1)],

@@ -88,6 +88,7 @@ test("another runner's name is answered with ours", async () => {
 		['Assert.rejects(() => {})', 'await Assert.exception('],
 		['Assert.isTrue(true)', 'Assert.true()'],
 		['Mock.fn().mockReturnValue(1)', 'returns(value)'],
+		['Mock.fn().mock.calls', 'calls, without'],
 		['test.skipIf(true)', 'if (condition) Environment.skip'],
 		['Expect(1)', 'Assert.same(expected, actual)'],
 	];

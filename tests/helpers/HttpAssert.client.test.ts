@@ -115,6 +115,7 @@ test('what would be dropped is refused', async () => {
 	await refuses({ cookies: 'id=7' }, /option cookies/);
 	const response = await client.fetch('/');
 	Assert.exception(() => response.denyCode(404, 200), TypeError, /one expectation/);
+	Assert.exception(() => response.status, TypeError, /response\.code/);
 	Assert.exception(() => response.denyCode(2), TypeError, /three digits/);
 	Assert.exception(() => response.denyBody({ matches: '%any%' }), TypeError, /no wildcard/);
 	Assert.exception(() => HttpAssert.at({}), TypeError, /takes a URL/);

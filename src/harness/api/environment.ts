@@ -30,6 +30,9 @@ export class Environment {
 
 	/** Skips the running `test()`. Outside one it skips the rest of the file. */
 	static skip(reason = ''): never {
+		// Other runners take a condition here, and `false` would skip all the same.
+		if (typeof reason === 'boolean')
+			throw new TypeError('Environment.skip() always skips. Put the condition in an if before it.');
 		return skip(String(reason));
 	}
 

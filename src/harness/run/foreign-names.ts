@@ -58,7 +58,11 @@ export function withOurName(failure: Failure): Failure {
 	// Code that was compiled to CommonJS calls `(0 , module.name)`.
 	const called = /^TypeError: (.+?)(?<!\.\.\.)\)? is not a function$/.exec(failure.message)?.[1] ?? '';
 	const fits = ([pattern]: [string, string]): boolean => new RegExp(`(^|[. ])(${pattern})$`).test(called);
-	const ours = called && (counterparts.find(fits)?.[1] ?? similarMember(called));
+	const readsCalls =
+		failure.message.endsWith("of undefined (reading 'calls')") && /^>.*\.mock\.calls/m.test(failure.text);
+	const ours = readsCalls
+		? 'calls, without mock before it'
+		: called && (counterparts.find(fits)?.[1] ?? similarMember(called));
 	return ours ? { ...failure, text: failure.text.replace(/\n\n|$/, (gap) => `\n\nUse ${ours}.${gap}`) } : failure;
 }
 

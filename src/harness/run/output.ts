@@ -33,10 +33,16 @@ export function beginOutput(): void {
 	else if (printsTap) beginTap();
 }
 
+/** Sets what has been printed so far apart from what the next test prints. */
+export function beginTestOutput(): void {
+	host?.cutOutput(false);
+}
+
 export function report(result: TestResult): void {
 	result.title = boundTitle(result.title);
 	results.push(result);
-	if (host) host.send({ type: 'result', result });
+	const part = result.title ? host?.cutOutput(result.status === 'failed') : undefined;
+	if (host) host.send({ type: 'result', result, part });
 	else if (printsTap) printPoint(result);
 	else printResult(result);
 	Clock.forgetTold();

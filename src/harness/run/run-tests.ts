@@ -23,7 +23,7 @@ import {
 import { within } from './activity.ts';
 import { Attempt, script } from './attempt.ts';
 import { runHooks } from './hooks.ts';
-import { report } from './output.ts';
+import { beginTestOutput, report } from './output.ts';
 import { conclude, runTest } from './run-test.ts';
 
 /** The selected tests, each with the reason to skip it if there is one. */
@@ -72,6 +72,7 @@ export async function runQueuedTests(): Promise<void> {
 export function announce(tests: readonly Test[]): void {
 	const planned = tests.map(({ title, file }) => ({ title: boundTitle(title), declaredIn: file }));
 	currentHost()?.send({ type: 'plan', tests: planned });
+	beginTestOutput();
 }
 
 /** `blocked` holds the outcome of a `setUpAll` that failed or skipped, which then stands for each test under it. */
@@ -88,6 +89,7 @@ async function runGroup(group: Group, children: Node[], blocked?: Attempt): Prom
 	const inner = async (): Promise<void> => {
 		await within(before, () => runHooks(before, 'setUpAll', [group]));
 		const isBlocking = before.isStopped || before.failed;
+		if (!before.failed) beginTestOutput();
 		if (before.failed && !dialect.failedSetUpAll.startsWith('fail')) report(before.result());
 		await runChildren(group, children, isBlocking ? before : blocked);
 
@@ -99,6 +101,7 @@ async function runGroup(group: Group, children: Node[], blocked?: Attempt): Prom
 		after.close();
 		before.close();
 		if (after.failed) report(after.result());
+		beginTestOutput();
 	};
 	if (!group.aroundAll.length) return inner();
 

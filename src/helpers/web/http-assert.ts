@@ -25,6 +25,16 @@ type CodeExpectation = number | ((code: number) => boolean);
 export class HttpAssert {
 	readonly #exchange: Exchange;
 
+	// Read by habit, these would be `undefined`, and pass every negation.
+	static {
+		for (const name of ['status', 'statusCode', 'ok']) {
+			const get = (): never => {
+				throw new TypeError(`A response has no ${name}. Use response.code, or expectCode().`);
+			};
+			Object.defineProperty(HttpAssert.prototype, name, { get, configurable: true });
+		}
+	}
+
 	private constructor(finished: unknown) {
 		this.#exchange = finished as Exchange;
 	}

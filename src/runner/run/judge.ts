@@ -4,12 +4,16 @@ import { matchesMask } from '../../format/diff/mask.ts';
 import { describeMismatch } from '../../format/diff/mismatch.ts';
 import { plural } from '../../format/text/escape.ts';
 import { inertLine } from '../../format/text/inert.ts';
+import { findImporter } from '../../loader/resolve/written-imports.ts';
 import { exitCodes, type Failure, failedScript, plainFailure, type TestResult } from '../../protocol/results.ts';
 import type { Job } from '../plan/job.ts';
 import { type JobLog, stdoutLimit } from '../spawn/job-log.ts';
 import { timedOut } from '../spawn/watchdog.ts';
 import { readForeignTap } from '../tap/read-foreign.ts';
 import { type Crash, readCrash } from './crash.ts';
+
+/** A file that cannot load ends with the same code as one that throws on purpose. */
+const loadFault = /^(SyntaxError: (?!.*JSON)|Error( \[\w+\])?: Cannot find (module|package) )/;
 
 export function judge(job: Job, execution: JobLog): TestResult[] {
 	const foreign = foreignResults(job, execution);
@@ -22,6 +26,11 @@ export function judge(job: Job, execution: JobLog): TestResult[] {
 	const failures = checksOutcome ? checkOutcome(job, { code, stdout: execution.stdout.text() }) : [];
 	// The annotation says that the script is meant to end this way, even by an error.
 	const kept = exitCode === code && code !== 0 ? results.filter(({ title }) => title) : results;
+	const excused =
+		kept === results
+			? []
+			: [crashOf(execution)?.failure ?? [], ...results.map((each) => (each.title ? [] : each.failures))].flat();
+	failures.push(...excused.filter(({ message }) => loadFault.test(message)));
 	const explained = exitCode !== undefined || kept.some(({ status }) => status === 'failed');
 	if (code !== 0 && code !== exitCodes.skipped && !explained)
 		failures.push(crashOf(execution)?.failure ?? plainFailure(describeExit(code, execution)));
@@ -124,14 +133,19 @@ function describeDeath({ killedFor, ending, usesLibrary, verdict, output, runnin
 }
 
 function describeSilence(
-	{ expects }: Job,
-	{ usesLibrary, assignment }: JobLog,
+	{ expects, path }: Job,
+	{ usesLibrary, calledExit, assignment }: JobLog,
 	results: TestResult[],
 ): string | undefined {
 	const { filter, lines } = assignment.settings;
 	if (results.some(isTitledOrFailed) || (usesLibrary && (filter ?? lines) !== undefined)) return undefined;
 	if (expects === 'tests') return 'It has tests for node:test, but exited before any of them was reported.';
-	if (expects !== 'library' || usesLibrary) return undefined;
+	if (usesLibrary) return undefined;
+	const helper =
+		expects !== 'library' && calledExit && findImporter([path], (specifier) => specifier === 'plain-tester');
+	if (helper)
+		return `process.exit(0) was called before ${displayPath(helper)} had loaded plain-tester, so nothing was asserted.`;
+	if (expects !== 'library') return undefined;
 	return 'This file asserts nothing: it imports plain-tester, but uses none of it or exited before that had loaded.';
 }
 

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { realPath } from '../../base/fs/files.ts';
 import { ownDirectory, upwardFrom } from '../../base/fs/paths.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
+import type { TestResult } from '../../protocol/results.ts';
 import { defaultOptions, type Options } from '../options/resolve.ts';
 import { flagOf } from '../options/table.ts';
 import type { Job } from '../plan/job.ts';
@@ -32,12 +33,14 @@ const dropped = ['shard', 'changed', 'failed', 'cached'] as const;
 
 let launcher: { directory: string; words: string[] } | undefined;
 
-/** Returns the command that runs just this job from the same directory. It leaves out what the config file says. */
-export function rerunCommand(job: Job, options: Options): string {
+/** Returns the command that runs just the job's failed tests from the same directory. It leaves out what the config file says. */
+export function rerunCommand(job: Job, options: Options, tests: readonly TestResult[] = []): string {
 	const directory = process.cwd();
 	if (launcher?.directory !== directory) launcher = { directory, words: findLauncher(directory) };
 	const file = /^(-|merge$)/.test(job.file) ? `./${job.file}` : job.file;
-	const places = job.together ? options.paths : (job.lines?.map((line) => `${file}:${line}`) ?? [file]);
+	const places = job.together
+		? options.paths
+		: ((linesOf(job, tests) ?? job.lines)?.map((line) => `${file}:${line}`) ?? [file]);
 	const words = [...launcher.words, ...places];
 	if (job.label !== undefined) words.push(`--project=${job.label}`);
 	if (job.dataSet !== undefined) words.push(`--dataprovider=${job.dataSet}`);
@@ -57,6 +60,13 @@ export function rerunCommand(job: Job, options: Options): string {
 	for (const key of dropped) if (unasked[key]) turnOff(key);
 	if (unasked.coverageMin) turnOff('coverage');
 	return words.map((word) => quote(word, process.platform)).join(' ');
+}
+
+/** Returns nothing where the file itself has failed, or too many of its tests have. */
+function linesOf({ path }: Job, tests: readonly TestResult[]): number[] | undefined {
+	const failed = tests.filter(({ status }) => status === 'failed');
+	const lines = new Set(failed.map(({ location }) => (location?.file === path ? location.line : 0)));
+	return lines.size && lines.size <= 5 && !lines.has(0) ? [...lines] : undefined;
 }
 
 /** Where our command is not installed, `npx tester` would fetch and run a stranger's package of that name. */

@@ -79,9 +79,10 @@ export async function runJob(
 			hasFailed(test) ? { ...test, failures: test.failures.map((each) => withHint(each, job)) } : test,
 		),
 		output: execution ? outputOf(job, execution) : '',
+		outerOutput: execution?.outerOutput,
 		notices: execution?.notices ?? [],
 		duration,
-		rerun: tests.some((test) => hasFailed(test) || test.flaky) ? rerunCommand(job, options) : undefined,
+		rerun: tests.some((test) => hasFailed(test) || test.flaky) ? rerunCommand(job, options, tests) : undefined,
 		retired: execution?.retired,
 	});
 	if (job.decided) {

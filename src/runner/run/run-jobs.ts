@@ -74,7 +74,9 @@ export async function runJobs(
 function splitByFile(result: JobResult, files: readonly string[] = []): JobResult[] {
 	if (!files.length && !result.tests.some(({ declaredIn }) => declaredIn)) return [result];
 	const blank = { variant: result.variant, output: '', notices: [], duration: 0, cached: result.cached };
-	const parts = new Map<string, JobResult>([[result.file, { ...result, tests: [], output: '', rerun: undefined }]]);
+	const parts = new Map<string, JobResult>([
+		[result.file, { ...result, tests: [], output: '', outerOutput: undefined, rerun: undefined }],
+	]);
 	for (const file of files) if (!parts.has(file)) parts.set(file, { file, ...blank, tests: [] });
 	for (const { declaredIn, ...test } of result.tests) {
 		const file = declaredIn ? nameOf(declaredIn) : result.file;
@@ -88,6 +90,7 @@ function splitByFile(result: JobResult, files: readonly string[] = []): JobResul
 		part.duration = part.tests.reduce((sum, { duration }) => sum + duration, 0);
 		first.duration = Math.max(first.duration - part.duration, 0);
 	}
-	([first, ...others].find(({ tests }) => tests.some(hasFailed)) ?? first).output = result.output;
+	const { output, outerOutput } = result;
+	Object.assign([first, ...others].find(({ tests }) => tests.some(hasFailed)) ?? first, { output, outerOutput });
 	return [first, ...others];
 }

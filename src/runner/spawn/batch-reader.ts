@@ -59,7 +59,13 @@ export class BatchReader implements ProcessListener {
 		this.poll();
 		const log = this.#logs[this.#positions[stream]];
 		log?.output.add(bytes);
+		log?.parts.add(stream, bytes);
 		if (stream === 'stdout') log?.stdout.add(bytes);
+	}
+
+	cut(stream: 'stdout' | 'stderr'): void {
+		this.poll();
+		this.#logs[this.#positions[stream]]?.parts.cut(stream);
 	}
 
 	marked(stream: 'stdout' | 'stderr'): void {

@@ -6,6 +6,7 @@ import { batchTime, type JobSettings } from '../../protocol/launch.ts';
 import { lingerLimit, type Message, spinAllowance } from '../../protocol/messages.ts';
 import type { TestResult } from '../../protocol/results.ts';
 import { Capture } from './capture.ts';
+import { OutputParts } from './output-parts.ts';
 
 /** Of stdout, twice this much is kept for TAP and `@outputMatch`. */
 export const stdoutLimit: number = 16 * 2 ** 20;
@@ -38,11 +39,15 @@ export class JobLog {
 	readonly stdout: Capture = new Capture(stdoutLimit);
 	/** Both streams, for people to read. */
 	readonly output: Capture = new Capture(shownLimit);
+	readonly parts: OutputParts = new OutputParts(shownLimit);
+	/** What was printed outside the tests, once one has failed. */
+	outerOutput?: string;
 	readonly planned: Pick<TestResult, 'title' | 'declaredIn'>[] = [];
 	readonly heldLocks: string[] = [];
 	started = false;
 	usesLibrary = false;
 	usesNodeTest = false;
+	calledExit = false;
 	/** The title of the running test, or '' for the script around the tests. */
 	running = '';
 	/** The milliseconds that what is running has; 0 is no limit. */
@@ -81,6 +86,7 @@ export class JobLog {
 	/** All that it reported and printed has been read. */
 	settle(): void {
 		this.duration ??= now() - this.#startedAt;
+		this.outerOutput = this.parts.deal();
 		this.#onSettled(this);
 	}
 
@@ -106,6 +112,7 @@ export class JobLog {
 				break;
 			case 'result':
 				this.results.push(message.result);
+				if (message.part !== undefined) this.parts.claim(message.part, message.result);
 				this.running = '';
 				break;
 			case 'lock':
@@ -117,6 +124,9 @@ export class JobLog {
 				this.#deadline = now() + Math.max(timeout, lingerLimit + 2000);
 				this.limit = timeout;
 				this.running = '';
+				break;
+			case 'exit':
+				this.calledExit = true;
 				break;
 			case 'methods':
 				this.methods = [...(this.methods ?? []), ...message.names];

@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { hasSoundSyncHooks } from '../../loader/node/sync-hooks.ts';
+import type { TestResult } from '../../protocol/results.ts';
 import { Records } from '../records.ts';
 import { availableCpus } from '../shared/cpus.ts';
 import { type Assignment, JobLog } from './job-log.ts';
@@ -18,6 +19,8 @@ interface Ticket {
 	workerTries: number;
 	retired?: string;
 	notice?: string;
+	/** What had been reported when a worker gave the job back. */
+	earlier?: TestResult[];
 	resolve(log: JobLog | undefined): void;
 }
 
@@ -199,10 +202,15 @@ export class Pool {
 		if (inWorker && processEnded) ticket.retired = log.retired ?? restart?.reason ?? 'its process ended';
 		if (inWorker && killedFor === undefined && (!started || restart)) {
 			ticket.workerTries = restart?.in === 'process' ? 0 : ticket.workerTries - 1;
+			if (log.results.length) {
+				ticket.earlier = [...(ticket.earlier ?? []), ...log.results];
+				ticket.notice = `Its first tests ran twice. It had to start again, because ${restart?.reason}. With @isolate process it need not.`;
+			}
 			if (restart?.isForAll) this.#doWithoutWorkers(ticket, restart.reason);
 			else if (!started && !restart && !ticket.workerTries) this.#doWithoutWorkers(ticket, 'they die as they start');
 			return false;
 		}
+		keepFailures(ticket.earlier ?? [], log.results);
 		if (ticket.notice) log.notices.push(ticket.notice);
 		log.retired = ticket.retired;
 		ticket.resolve(log);
@@ -223,6 +231,15 @@ export class Pool {
 		this.#queue.unshift(...tickets);
 		if (this.#stopped) this.cancelWaiting();
 		else if (tickets.length) this.#dispatch();
+	}
+}
+
+/** A test may pass the second time only because of what it did the first time. */
+function keepFailures(earlier: TestResult[], results: TestResult[]): void {
+	for (const failed of earlier.filter(({ status }) => status === 'failed')) {
+		const twins = (list: TestResult[]): TestResult[] => list.filter(({ title }) => title === failed.title);
+		const again = twins(results)[twins(earlier).indexOf(failed)];
+		results[again ? results.indexOf(again) : results.length] = failed;
 	}
 }
 

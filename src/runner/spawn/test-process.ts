@@ -1,17 +1,19 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
-import { endOfOutput } from '../../protocol/launch.ts';
+import { cutInOutput, endOfOutput } from '../../protocol/launch.ts';
 import type { Ending } from './job-log.ts';
 
 export interface ProcessListener {
 	printed(stream: 'stdout' | 'stderr', bytes: Buffer): void;
 	/** A worker has marked the end of a file's output. */
 	marked(stream: 'stdout' | 'stderr'): void;
+	/** What follows belongs to the next part of the same file's output. */
+	cut(stream: 'stdout' | 'stderr'): void;
 	/** It has exited and its output has been read, or it could not be started for the reason given. */
 	ended(ending: Ending, fault?: string): void;
 }
 
-const mark = Buffer.from(endOfOutput);
+const [mark, cut] = [Buffer.from(endOfOutput), Buffer.from(cutInOutput)];
 /** How long to wait for the rest of the output of a process that has exited. A grandchild may hold its pipes for ever. */
 const drainLimit = 250;
 
@@ -59,11 +61,12 @@ export class TestProcess {
 		stream?.on('error', () => {});
 		stream?.on('data', (chunk: Buffer) => {
 			held = held.length ? Buffer.concat([held, chunk]) : chunk;
-			for (let at = held.indexOf(mark); at >= 0; at = held.indexOf(mark)) {
+			for (let at = nextMark(held); at >= 0; at = nextMark(held)) {
+				const isCut = cut.compare(held, at, at + cut.length) === 0;
 				pass(at, mark.length);
-				this.listener?.marked(name);
+				this.listener?.[isCut ? 'cut' : 'marked'](name);
 			}
-			pass(held.length - partialMark(held));
+			pass(held.length - Math.max(partialMark(held, mark), partialMark(held, cut)));
 		});
 		stream?.resume();
 		return () => {
@@ -73,8 +76,14 @@ export class TestProcess {
 	}
 }
 
+function nextMark(bytes: Buffer): number {
+	const at = bytes.indexOf(cut);
+	const end = bytes.subarray(0, at < 0 ? undefined : at).indexOf(mark);
+	return end < 0 ? at : end;
+}
+
 /** Returns how many of the last bytes could be the beginning of a mark. */
-function partialMark(bytes: Buffer): number {
+function partialMark(bytes: Buffer, mark: Buffer): number {
 	let length = Math.min(mark.length - 1, bytes.length);
 	while (length > 0 && mark.compare(bytes, bytes.length - length, bytes.length, 0, length) !== 0) length--;
 	return length;

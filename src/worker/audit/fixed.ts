@@ -17,6 +17,7 @@ const { defineProperty: defineOrThrow, defineProperties, getOwnPropertyDescripto
 const { getOwnPropertyDescriptors } = Object;
 const { isArray } = Array;
 let fixed: Fixed[] = [];
+let beforeDefining = (_object: object, _key: PropertyKey): void => {};
 
 /** Returns the record of a property that seems fixed, having checked that the file has not got around it. */
 function find(object: unknown, key: unknown): Fixed | undefined {
@@ -73,6 +74,7 @@ export function defineLoosely(
 	define: (object: object, key: PropertyKey, attributes: PropertyDescriptor) => unknown = defineProperty,
 ): boolean {
 	settleClass(object, key);
+	beforeDefining(object, key);
 	if (attributes?.configurable === true && !find(object, key)) return !!define(object, key, attributes);
 	const real = getOwnPropertyDescriptor(object, key);
 	const isSpecial = typeof key === 'object' || isArray(object) || isHandledElsewhere(object, key);
@@ -93,7 +95,8 @@ function bare(descriptor: PropertyDescriptor, configurable: boolean): PropertyDe
 }
 
 /** Replaces the functions that fix a property or would tell that it is not fixed. */
-export function guardFixing(isShared: (value: unknown) => boolean): void {
+export function guardFixing(isShared: (value: unknown) => boolean, onDefine: typeof beforeDefining): void {
+	beforeDefining = onDefine;
 	replace(Object, {
 		defineProperty(object: object, key: PropertyKey, attributes: PropertyDescriptor): object {
 			if (!isShared(object)) return defineOrThrow(object, key, attributes);

@@ -8,7 +8,7 @@ import { guardFixing } from './fixed.ts';
 import { watchHiddenPrototypes } from './hidden-prototypes.ts';
 import { deferClasses, hasLoadedUndici } from './lazy-classes.ts';
 import { watchInput } from './process-state.ts';
-import { isShared, watch } from './properties.ts';
+import { beforeDefining, isShared, watch } from './properties.ts';
 
 /** Getters that make something lasting. */
 const irreversibleGetters = /^(localStorage|sessionStorage|\w+\.locks)$/;
@@ -35,7 +35,7 @@ export function guardGlobals(): void {
 		intercept(MessagePort.prototype, 'ref', () => isOwnWork() || hasLoadedUndici() || globalThis.MessageEvent);
 	intercept(Atomics, 'waitAsync', () => retire('it calls Atomics.waitAsync()'));
 	guardFinalizers();
-	guardFixing(isShared);
+	guardFixing(isShared, beforeDefining);
 }
 
 /** Runs a getter of a global or of a core module for the test. */

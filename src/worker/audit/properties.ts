@@ -2,8 +2,9 @@
 
 import { types } from 'node:util';
 import { withOriginals } from '../../base/aside.ts';
+import { isOwnWork } from '../../base/own-work.ts';
 import { wrapAccessor } from './accessors.ts';
-import { footprint, intercepted } from './activity.ts';
+import { footprint, intercepted, undoLater } from './activity.ts';
 import { findChanges } from './changes.ts';
 import { restoreCollections, watchCollection } from './collections.ts';
 import {
@@ -41,6 +42,9 @@ const byObject = new WeakMap<object, Snapshot>();
 /** State behind accessors and inside collections. */
 const restorers: Restorer[] = [];
 
+/** The properties of bare functions that the running file has defined. */
+const redefined: [holder: object, key: PropertyKey][] = [];
+
 let tools: Snapshot[] = [];
 export let isWatching = true;
 let tier = global;
@@ -72,6 +76,19 @@ export function ignore(object: object): void {
 export function isShared(value: unknown): boolean {
 	const home = tierOf(value);
 	return home !== undefined && home !== ignored;
+}
+
+/** Is told that a property is being defined on a shared object. Of a bare function, the audit sees only enumerable ones. */
+export function beforeDefining(object: object, key: PropertyKey): void {
+	if (typeof object !== 'function' || byObject.has(object) || tierOf(object) === kept || isOwnWork()) return;
+	if (redefined.some(([holder, name]) => holder === object && name === key)) return;
+	const before = getOwnPropertyDescriptor(object, key);
+	redefined.push([object, key]);
+	undoLater(() => {
+		redefined.length = 0;
+		if (before) defineProperty(object, key, before);
+		else Reflect.deleteProperty(object, key);
+	});
 }
 
 export function allSnapshots(): Snapshot[] {

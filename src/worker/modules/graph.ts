@@ -13,6 +13,7 @@ import { declaredFormat, detectFormat } from '../../loader/resolve/module-format
 import { notFound } from '../../loader/resolve/resolve.ts';
 import type { Compiled, Request } from '../../loader/types.ts';
 import { loadCoreModule } from '../audit/core-modules.ts';
+import { foreseeRestart } from './foresight.ts';
 import { FunctionModule, type Run, type Wiring, wireLeaf } from './function-module.ts';
 import { takenExports } from './kept-packages.ts';
 import { copyExports, wireCommonjs, wireCore, wireNamespace } from './leaves.ts';
@@ -204,7 +205,7 @@ export class Graph implements RunningGraph {
 	#fromUrl(target: Target): Instance {
 		const { url } = target;
 		if (!url.startsWith('node:')) {
-			const text = standInSource(url) ?? restartIn('process', `it imports ${url.slice(0, 40)}`);
+			const text = standInSource(url) ?? scriptIn(url) ?? restartIn('process', `it imports ${url.slice(0, 40)}`);
 			return { target, code: new ModuleCode(target, text) };
 		}
 		const exports = loadCoreModule(url);
@@ -233,11 +234,10 @@ export class Graph implements RunningGraph {
 		this.state.noteLoaded(url, format === 'module' ? compiled : undefined);
 
 		if (format === 'module') {
-			const code = derive(
-				compiled ?? source,
-				url,
-				() => new ModuleCode(target, compiled?.code ?? withoutMark(source.text), compiled?.form),
-			);
+			const code = derive(compiled ?? source, url, () => {
+				foreseeRestart(path, source.text);
+				return new ModuleCode(target, compiled?.code ?? withoutMark(source.text), compiled?.form);
+			});
 			return { target, code, compiled };
 		}
 		const run = (): unknown => internals._load(path, isMain ? null : undefined, isMain);
@@ -264,6 +264,12 @@ export function formatOf(path: string, source: Source): 'module' | 'commonjs' | 
 	if (extension === '.json') return 'json';
 	if (!/^(\.[cm]?js)?$/.test(extension)) restartIn('process', `Node must judge how to import ${path}`);
 	return declaredFormat(path) ?? detectFormat(source.text);
+}
+
+function scriptIn(url: string): string | undefined {
+	const [, base64, body] =
+		/^data:(?:text|application)\/javascript(?:;charset=utf-8)?(;base64)?,([^?#]*)$/i.exec(url) ?? [];
+	return body && (base64 ? Buffer.from(decodeURIComponent(body), 'base64').toString() : decodeURIComponent(body));
 }
 
 function realModuleOf({ direct, real }: Instance): VmModule {

@@ -15,6 +15,7 @@ import { evaluating, footprint } from '../audit/activity.ts';
 import { loadCoreModule } from '../audit/core-modules.ts';
 import { beforeOwnUndici } from '../audit/fetch.ts';
 import { guardCompilationCache } from '../tuning.ts';
+import { foreseeRestart } from './foresight.ts';
 import { isKept, isLoadingKept, requireForKept, takenExports } from './kept-packages.ts';
 import { isSharedLibrary, takeLibrary } from './library.ts';
 import { compileBody, importFrom, running } from './module-code.ts';
@@ -93,6 +94,7 @@ export function emptyRequireCache(): void {
 function wrapperOf(code: string, filename: string, format?: string, compiled?: Compiled): Wrapper | undefined {
 	if (format === 'module') return undefined;
 	return derive(compiled ?? sourceWith(filename, code), 'wrapper', () => {
+		foreseeRestart(filename, code);
 		const importModuleDynamically = importFrom({ url: pathToFileURL(filename).href, path: filename });
 		guardCompilationCache(code, false);
 		try {
