@@ -20,7 +20,7 @@ export interface MochaSettings {
 	version: MochaVersion;
 	/** The files to load, in order. Where one has `lines`, only the tests that hold those run. */
 	files: { path: string; lines?: number[] }[];
-	/** Paths or names of packages, to load before the files. */
+	/** Modules to load before the files. */
 	require: string[];
 	/** A config that is a module. Mocha runs it in the tests' process, where it may leave globals or a compiler. */
 	configScript?: string;

@@ -134,11 +134,13 @@ test('a dry run passes no test, and nothing lets a failed test pass the run', as
 test('under parallel, only fails its file, and a fixture may come from another module', async () => {
 	const { tests } = await run(
 		{
-			'.mocharc.json': '{ "parallel": true, "require": "./all.js" }',
+			'.mocharc.json': '{ "parallel": true, "require": ["./all.js", "modern"] }',
+			'node_modules/modern/package.json': '{ "exports": { "import": "./main.mjs" } }',
+			'node_modules/modern/main.mjs': "export const mochaGlobalSetup = () => { process.env.MODERN = '1'; };",
 			'all.js': "module.exports = require('./fixtures.js');",
 			'fixtures.js': "exports.mochaGlobalSetup = () => { process.env.READY = '1'; };",
 			'test/a.js': "it.only('marked', () => {});",
-			'test/b.js': "it('ready', () => { process.env.READY.length; });",
+			'test/b.js': "it('ready', () => { process.env.READY.length + process.env.MODERN.length; });",
 		},
 		['-j', '2'],
 	);

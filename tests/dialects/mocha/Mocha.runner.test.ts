@@ -205,3 +205,19 @@ test("a workspace root's files are listed, run and compared once each", async ()
 	Assert.same('checks/a.js\nchecks/b.js\n', (await project.tester(['--list', 'checks/*.js'])).output);
 	Assert.contains('They agree', (await project.tester(['compare', 'checks/*.js'])).output);
 });
+
+test('--changed runs all the files for a change that one of them reaches, and none for another', async () => {
+	const { project } = await run({
+		...sharing,
+		'test/c.js': "require('../lib.js');",
+		'lib.js': '',
+		'other.js': '',
+		'.gitignore': 'node_modules\nreport.json',
+	});
+	const commit = 'git init -q && git add -A && git -c user.name=a -c user.email=a@example.com commit -qm Start';
+	await project.run('sh', ['-c', commit]);
+	project.write('other.js', '// edited');
+	Assert.contains('No test file is affected', (await project.tester(['--changed'])).output);
+	project.write('lib.js', '// edited');
+	Assert.contains('OK (2 tests', (await project.tester(['--changed'])).output);
+});

@@ -1,9 +1,11 @@
 // Turns Mocha's options into one project.
-import { resolve } from 'node:path';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { isDeepStrictEqual } from 'node:util';
 import { isTypeScript } from '../../../base/fs/files.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
-import { findModule, findPackage, splitSpecifier, versionOf } from '../../../lookup/packages.ts';
+import { ensureLoader } from '../../../loader/api.ts';
+import { findModule, findPackage, versionOf } from '../../../lookup/packages.ts';
 import { Handover } from '../../../runner/shared/handover.ts';
 import { UsageError } from '../../../runner/shared/usage-error.ts';
 import { importUserModule } from '../../../runner/shared/user-module.ts';
@@ -153,10 +155,14 @@ function findMocha(root: string): Pick<MochaSettings, 'home' | 'version'> {
 	return { home, version };
 }
 
-/** A file of that name comes before a package. A package that only `import` can find keeps its name. */
+/** A file of that name comes before a package. Some packages only `import` can find. */
 function findRequired(name: string, root: string): string | undefined {
 	const path = findModule(resolve(root, name), root, extensions) ?? findModule(name, root);
-	return path ?? (/^[\w@]/.test(name) && findPackage(splitSpecifier(name)[0], root) ? name : undefined);
+	try {
+		return path ?? fileURLToPath(ensureLoader().resolve(name, join(root, 'package.json')));
+	} catch {
+		return undefined;
+	}
 }
 
 /** As under Mocha's --parallel, they run in the process that hands out the files. */

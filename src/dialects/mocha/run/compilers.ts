@@ -1,7 +1,7 @@
 // A project that gives Mocha a compiler gets that compiler's output and its errors. Our own serves only where there is none.
 
 import Module, { createRequire } from 'node:module';
-import { dirname, isAbsolute } from 'node:path';
+import { dirname } from 'node:path';
 import { isTypeScript } from '../../../base/fs/files.ts';
 import { bundlePath } from '../../../base/lazy.ts';
 import { onFileEnd } from '../../../context/scope.ts';
@@ -43,7 +43,7 @@ export class Compilers {
 		const compilers = this;
 		function* each(): Generator<string> {
 			for (const name of names) {
-				ensureLoader().leaveTypeScript(compilers.isAnyThere || !isAbsolute(name) || !isTypeScript(name));
+				ensureLoader().leaveTypeScript(compilers.isAnyThere || !isTypeScript(name));
 				yield name;
 			}
 		}

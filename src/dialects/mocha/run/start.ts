@@ -25,8 +25,6 @@ export async function startMocha(config: MochaSettings): Promise<void> {
 		// While tests run, Mocha's own listener takes these.
 		stray: (thrown, _, { handled }) => void ((!handled || hasEnded) && script.fail(thrown)),
 	});
-	// Mocha limits only its tests and hooks.
-	const unlimited = new Clock('', 0);
 	if (root !== process.cwd()) process.chdir(root);
 	const require = poseAsCommand(config);
 	const compilers = new Compilers();
@@ -60,6 +58,8 @@ export async function startMocha(config: MochaSettings): Promise<void> {
 
 	useDialect({
 		async run(): Promise<void> {
+			// Mocha limits only its tests and hooks, and no fixture or reporter.
+			const unlimited = new Clock('', 0);
 			let runner: Runner | undefined;
 			try {
 				const failures = await new Promise<number>((resolve, reject) => {
