@@ -1,3 +1,4 @@
+import { pathToFileURL } from 'node:url';
 import { realPath } from '../../base/fs/files.ts';
 import { displayPath, FileError } from '../../base/fs/read-text.ts';
 import { Handover } from './handover.ts';
@@ -15,7 +16,14 @@ export async function attemptConfig<Value>(
 		if (error instanceof UsageError || error instanceof Handover) throw error;
 		if (error instanceof FileError) throw new UsageError(error.message.split('\n')[0]);
 		const { message = String(error), stack = '' } = Object(error);
-		const line = /^:\d+/.exec(String(stack).split(realPath(file))[1] ?? '')?.[0] ?? '';
+		// An ES module stands in the stack as a URL, in which a space or a backslash is written otherwise.
+		const path = realPath(file);
+		const line =
+			/^:\d+/.exec(
+				String(stack)
+					.replaceAll(pathToFileURL(path).href, () => path)
+					.split(path)[1] ?? '',
+			)?.[0] ?? '';
 		throw new UsageError(`${displayPath(file) || 'The config'}${line}: ${String(message).trim().split('\n')[0]}`, {
 			cause: error,
 		});

@@ -47,3 +47,8 @@ test('a faulty config is one line and exit code 2', async () => {
 		Assert.same(2, code);
 	}
 });
+
+test('a config that throws is told with its line, also where its URL differs from its path', async () => {
+	const project = createProject({ 'my app/tester.config.js': "\nthrow new Error('no');" });
+	Assert.contains('tester.config.js:2: no', (await project.tester(['-c', 'my app/tester.config.js'])).output);
+});
