@@ -22,8 +22,8 @@ export const offline = (command) => [
 	...command,
 ];
 
-export function fetchSuite({ name, runner, install, without, files = {} }) {
-	const directory = join(home, 'published', name.replace(/\W+/g, '-'));
+export function fetchSuite({ name, runner, install, without, files = {} }, suffix = '') {
+	const directory = join(home, 'published', name.replace(/\W+/g, '-') + suffix);
 	if (!existsSync(directory)) {
 		// An interrupted download must not pass for a whole one.
 		const cwd = `${directory}-partial`;

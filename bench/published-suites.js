@@ -80,6 +80,8 @@ export const suites = [
 		files: {
 			'jest.config.cjs': `module.exports = ${JSON.stringify({
 				roots: ['tests'],
+				// Jest's instrumenter cannot parse one of the helpers.
+				coveragePathIgnorePatterns: ['/node_modules/', '/tests/'],
 				transform: { '\\.ts$': '@swc/jest' },
 				moduleNameMapper: { '^(\\..*)\\.js$': '$1' },
 			})};`,

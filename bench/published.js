@@ -1,4 +1,4 @@
-// node bench/published.js [PART_OF_A_NAME...] [--rounds 3] [--cold]
+// node bench/published.js [PART_OF_A_NAME...] [--rounds 3] [--cold] [--coverage]
 // Times published suites under their own runner and under tester. It needs Linux, whose `unshare` keeps them off the network.
 
 import { rmSync } from 'node:fs';
@@ -10,20 +10,26 @@ import { suites } from './published-suites.js';
 
 const { values, positionals } = parseArgs({
 	allowPositionals: true,
-	options: { rounds: { type: 'string', default: '3' }, cold: { type: 'boolean' } },
+	options: { rounds: { type: 'string', default: '3' }, cold: { type: 'boolean' }, coverage: { type: 'boolean' } },
 });
-const chosen = suites.filter(({ name }) => !positionals.length || positionals.some((part) => name.includes(part)));
-if (!chosen.length) throw new Error(`The suites are ${suites.map(({ name }) => name).join(', ')}.`);
+const flags = values.coverage ? ['--coverage'] : [];
+// Mocha has no coverage of its own.
+const eligible = suites.filter(({ runner }) => !values.coverage || !runner.startsWith('mocha@'));
+const chosen = eligible.filter(({ name }) => !positionals.length || positionals.some((part) => name.includes(part)));
+if (!chosen.length) throw new Error(`The suites are ${eligible.map(({ name }) => name).join(', ')}.`);
 console.log(`Node ${process.version}, 2 jobs, ${values.cold ? 'empty' : 'warm'} caches`);
 for (const suite of chosen) {
-	const cwd = fetchSuite(suite);
+	const provider = suite.runner.startsWith('vitest@') ? [suite.runner.replace('vitest', '@vitest/coverage-v8')] : [];
+	const cwd = values.coverage
+		? fetchSuite({ ...suite, install: [...suite.install, ...provider] }, '-coverage')
+		: fetchSuite(suite);
 	const empty = (name) => rmSync(join(cwd, 'node_modules', name), { recursive: true, force: true });
 	const before = values.cold ? () => ['.cache', '.vite', '.vitest-cache'].forEach(empty) : undefined;
-	const own = [process.execPath, ...commands[suite.runner.split('@')[0]]];
+	const own = [process.execPath, ...commands[suite.runner.split('@')[0]], ...flags];
 	const entries = [
-		{ name: 'tester', cwd, before, command: offline(tester()) },
+		{ name: 'tester', cwd, before, command: offline(tester(...flags)) },
 		{ name: suite.runner, cwd, before, command: offline(own) },
 	];
 	compare(suite.name, entries, Number(values.rounds));
-	describeProcesses(cwd, offline);
+	if (!values.coverage) describeProcesses(cwd, offline);
 }

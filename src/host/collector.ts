@@ -3,14 +3,13 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import type { Profiler, Session } from 'node:inspector';
 import { findSourceMap } from 'node:module';
-import { isAbsolute, join, sep } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { FileCoverageData } from 'istanbul-lib-coverage';
 import { askInspector } from '../base/ask-inspector.ts';
 import { digest } from '../base/digest.ts';
 import { writeAtomically } from '../base/fs/cache-directory.ts';
 import { isTypeScript } from '../base/fs/files.ts';
-import { isOurs } from '../base/fs/paths.ts';
 import { bundlePath, load } from '../base/lazy.ts';
 import type { LoaderState } from '../loader/registry/loader-state.ts';
 import { withInlineMap } from '../loader/transform/cached.ts';
@@ -20,7 +19,7 @@ import {
 	type CounterSettings,
 	type CoverageSettings,
 	countersOf,
-	isUnder,
+	isCounted,
 	type JobRecord,
 	lengthOf,
 	placeholderText,
@@ -161,10 +160,7 @@ class Recorder {
 			// A script may give itself any name.
 			return undefined;
 		}
-		const { roots } = this.#settings;
-		return (roots ? isUnder(roots, path) : !path.includes(`${sep}node_modules${sep}`) && !isOurs(path))
-			? path
-			: undefined;
+		return isCounted(this.#settings, path) ? path : undefined;
 	}
 
 	/** The inspector names CommonJS by URL too, so only its length tells which text a script is. */

@@ -1,7 +1,7 @@
 // What the runner and the tests' processes leave for each other in a round's coverage directory.
 import type { Profiler } from 'node:inspector';
 import { join, sep } from 'node:path';
-import { isOurs } from '../base/fs/paths.ts';
+import { isInstalled, isOurs } from '../base/fs/paths.ts';
 
 export interface CoverageSettings {
 	directory: string;
@@ -61,6 +61,12 @@ export function lengthOf(functions: Functions): number {
 
 export function countersOf({ s, f, b }: Record<'s' | 'f' | 'b', object>): Counters {
 	return [s, f, b].flatMap((table) => Object.values(table).flat());
+}
+
+/** Tells whether V8's counts for the file may be wanted. They are by places in its own text, which no cache may then wrap. */
+export function isCounted(coverage: CoverageSettings | undefined, path: string | undefined): boolean {
+	if (!coverage || !path) return false;
+	return coverage.roots ? isUnder(coverage.roots, path) : !isInstalled(path) && !isOurs(path);
 }
 
 /** Tells whether the path is one of the roots or lies in one, and belongs to no package there. */

@@ -52,7 +52,7 @@ export function prepareProcess(journal: Host['send'], isReused: boolean): void {
 	for (const key of [hostKey, loaderKey]) Object.defineProperty(process, key, { configurable: true, writable: true });
 	makeOutputBlocking();
 	if (isReused) void [process.stdout, process.stderr];
-	running.graph = new Graph(import.meta.filename, false);
+	running.graph = new Graph(import.meta.filename);
 	hookRequire();
 	keepBundles();
 	mapStacks(() => running.graph.state);
@@ -84,7 +84,7 @@ export async function runFile({ job, env, execArgv }: Task): Promise<void> {
 	process.argv = [process.execPath, job.file];
 	process.execArgv = execArgv;
 	// Under a dialect, no test is the main module.
-	const graph = new Graph(job.dialect ? import.meta.filename : job.file, job.coverage !== undefined);
+	const graph = new Graph(job.dialect ? import.meta.filename : job.file, job.coverage);
 	running.graph = graph;
 	if (job.bypassFinals) graph.state.startBypass({});
 	Object.defineProperty(process, loaderKey, { value: graph.state, configurable: true });

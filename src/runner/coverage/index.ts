@@ -47,6 +47,8 @@ export class Coverage {
 	readonly #provided = new Tally();
 	/** It is told of the dialect's files, and then has the last word on all. */
 	readonly #provider: CoverageProvider | undefined;
+	/** A later round may hand over nothing. */
+	#handedOver: CoverageMapData[] = [];
 	#directory = '';
 
 	/** Throws an error named UsageError if the options cannot be served. `taken` are the files of the other reports. */
@@ -91,8 +93,10 @@ export class Coverage {
 		selected: TestFile[],
 		results: JobResult[],
 		stopped: Summary['stopped'],
-		handedOver: CoverageMapData[],
+		theirs: CoverageMapData[],
 	): Promise<Covered> {
+		if (theirs.length) this.#handedOver = theirs;
+		const handedOver = this.#handedOver;
 		try {
 			const finished = new Set(results.map(({ file }) => file));
 			const tests = selected.filter(({ file }) => finished.has(file)).map(({ path }) => path);
@@ -136,7 +140,7 @@ export class Coverage {
 		results: JobResult[],
 		isWhole: boolean,
 	): Promise<Covered> {
-		const map = await countWith(provider, evidence);
+		const map = await countWith(provider, evidence, !this.#options.thresholds);
 		const files = Object.values(map).map((data) => measuredFile(currentSource(data.path) ?? '', data));
 		const measured = { files: files.sort((one, other) => (one.name < other.name ? -1 : 1)), faults: [], remarks: [] };
 		if (!this.#options.thresholds) return this.#report(measured, isWhole);
@@ -146,9 +150,11 @@ export class Coverage {
 	}
 
 	#report({ files, faults, remarks }: Measured, isWhole: boolean, table?: string, missed: string[] = []): Covered {
-		const { coverageMin, thresholds } = this.#options;
+		const { coverageMin, thresholds, shard } = this.#options;
 		const errors = this.#targets.flatMap((target) => write(target, files));
-		if (isWhole) errors.push(...missed, ...(thresholds ?? []).flatMap((each) => checkThreshold(each, files)));
+		// Such a shard only measures, for `tester merge` to judge.
+		if (isWhole && !(shard && coverageMin === 0))
+			errors.push(...missed, ...(thresholds ?? []).flatMap((each) => checkThreshold(each, files)));
 		// A file that is left out would flatter the figure that the minimum is to guard.
 		const judges = coverageMin !== undefined && isWhole;
 		const notes = [...remarks, ...(judges ? [] : faults)].map((note) => `${note}\n`).join('');

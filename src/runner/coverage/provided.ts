@@ -42,7 +42,12 @@ function multiply([functions, times]: [Functions, number]): Functions {
 	}));
 }
 
-export async function countWith(provider: CoverageProvider, evidence: Evidence): Promise<CoverageMapData> {
+/** With `addsFiles`, what only plain tests have loaded is measured too. */
+export async function countWith(
+	provider: CoverageProvider,
+	evidence: Evidence,
+	addsFiles: boolean,
+): Promise<CoverageMapData> {
 	const scripts = new Map<string, Recorded['scripts'][number]>();
 	for (const script of evidence.scripts) {
 		const key = `${script.path} ${script.code}`;
@@ -63,6 +68,7 @@ export async function countWith(provider: CoverageProvider, evidence: Evidence):
 	for (const plain of evidence.plain) {
 		const data = map[plain.path];
 		if (data) addOthersCounts(data, plain);
+		else if (addsFiles) map[plain.path] = plain;
 	}
 	return map;
 }

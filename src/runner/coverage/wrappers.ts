@@ -39,13 +39,15 @@ export async function startWrappers(
 	options: Options,
 	wantsMap = false,
 ): Promise<() => Promise<Wrapped>> {
-	const isOff = options.watch || options.given.coverage?.length === 0 || isCountedFromOutside(process.env);
+	const { coverage, coverageMin } = options.given;
+	// Our own flags replace the tool.
+	const isOff = options.watch || coverage || coverageMin !== undefined || isCountedFromOutside(process.env);
 	const ends: (() => Promise<Wrapped>)[] = [];
 	for (const start of new Set(isOff ? [] : starts))
 		if (start?.wrapper) ends.push(await wrap(start, start.wrapper, findRuntime(options.node).binary, wantsMap));
 	return async () => {
 		const all: Wrapped = { text: '', errors: [], map: {} };
-		for (const end of ends) {
+		for (const end of ends.splice(0)) {
 			const { text, errors, map } = await end();
 			Object.assign(all, { text: all.text + text, errors: [...all.errors, ...errors], map: { ...all.map, ...map } });
 		}
@@ -105,7 +107,7 @@ async function wrap(
 /** Node would count our own files where they are linked. It needs the maps of TypeScript, which we compile and it only strips. */
 function hideLoader(directory: string, keepsMaps: boolean): void {
 	const pathOf = (url: string): string => (url.startsWith('file:') ? fileURLToPath(url) : '');
-	for (const file of readdirSync(directory).map((name) => join(directory, name))) {
+	for (const file of (stat(directory) ? readdirSync(directory) : []).map((name) => join(directory, name))) {
 		const { result, 'source-map-cache': maps = {} } = JSON.parse(readFileSync(file, 'utf8'));
 		const wanted = Object.entries(maps).filter(([url]) => keepsMaps || isTypeScript(pathOf(url)));
 		const scripts = result.filter(({ url }: { url: string }) => !isOurs(pathOf(url)));

@@ -131,7 +131,8 @@ export class ProjectDirectory {
 				if (!config.isUnread && !isWanted(dialect.name, wanted)) return [];
 				// One run has one figure of coverage and one number of jobs, which none of several configs can set.
 				const isOneOfSeveral = call.source.name !== undefined || call.source.directory !== undefined;
-				if (isOneOfSeveral && config.options?.coverageMin === 0) dialect.handover ??= ownCoverage;
+				if ((isOneOfSeveral || plain.name !== undefined) && config.options?.coverageMin === 0)
+					dialect.handover ??= ownCoverage;
 				if ((call.options.jobs ?? config.options?.jobs) === 1 && plain.start) dialect.sharing ??= 'serial';
 				return {
 					...plain,

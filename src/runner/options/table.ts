@@ -195,7 +195,7 @@ export const optionTable: Record<keyof RunOptions, Option> = {
 		kind: many(text('[FORMAT:]FILE')),
 		value: '[FORMAT:]FILE',
 		removable: true,
-		help: 'Write coverage: .html, .info (lcov), .xml (Clover)\nor cobertura:FILE.',
+		help: 'Write coverage: .html, .info (lcov), .xml (Clover),\n.json, or FORMAT:FILE, such as cobertura:FILE.',
 	},
 	coverageSrc: { kind: many(path), value: 'PATH', help: 'Measure the source files in PATH.' },
 	coverageMin: { kind: number(0, 100, false), value: 'N', help: 'Fail below N percent of lines.' },

@@ -8,7 +8,7 @@ import { now } from '../../base/natives.ts';
 import type { Coverage } from '../coverage/index.ts';
 import { openCoverage } from '../coverage/open.ts';
 import { printCoverage } from '../coverage/print.ts';
-import { startWrappers } from '../coverage/wrappers.ts';
+import { isCountedFromOutside, startWrappers } from '../coverage/wrappers.ts';
 import { describeDialects } from '../options/project.ts';
 import { cacheDirectory, type Options } from '../options/resolve.ts';
 import type { Job } from '../plan/job.ts';
@@ -66,6 +66,8 @@ export class Session {
 	/** What the pool was started with. */
 	#poolSetting: string;
 	readonly #coverage: Coverage | undefined;
+	/** A round that throws leaves them running. */
+	#endWrappers: (() => Promise<unknown>) | undefined;
 	/** Reading the config counts toward the time of the first round. */
 	#opened: number | undefined;
 
@@ -126,13 +128,16 @@ export class Session {
 		if (!errors.length) errors.push(...(await this.setUps.run(options.setup, projects, kept)));
 		const pool = this.#renewPool();
 		const starts = projects.map(({ start }) => start);
-		const endWrappers = await startWrappers(starts, options, onCovered !== undefined);
+		const endWrappers = await startWrappers(explain ? [] : starts, options, onCovered !== undefined);
+		this.#endWrappers = endWrappers;
 		const planned = errors.length ? [] : await planJobs(files, options);
 		const { shuffle } = options;
 		const jobs = shuffle === undefined ? orderJobs(planned, pool.records) : shuffleJobs(planned, shuffle);
 
 		const { reuse } = this;
-		reuse?.begin(pool, whyNoReuse(options, { isForced, updatesSnapshots, measures: this.#coverage !== undefined }));
+		const measures =
+			this.#coverage !== undefined || [process, ...starts].some((each) => isCountedFromOutside(each?.env));
+		reuse?.begin(pool, whyNoReuse(options, { isForced, updatesSnapshots, measures }));
 		if (explain) {
 			if (errors[0]) throw new UsageError(errors[0]);
 			await explainJobs(
@@ -175,8 +180,8 @@ export class Session {
 		// A provider may need what the teardown closes.
 		if (!keepOpen) this.pool.close();
 		const covered = await this.#coverage?.end(files, results, stopped, counts);
-		if (!keepOpen) errors.push(...(await this.close()));
 		const wrapped = await endWrappers();
+		if (!keepOpen) errors.push(...(await this.close()));
 		if (stopped !== 'interrupted') printCoverage(options, wrapped.text);
 		onCovered?.(Object.keys(wrapped.map).length ? wrapped.map : (covered?.map ?? {}));
 
@@ -204,6 +209,7 @@ export class Session {
 	/** Ends the workers and tears the setup down. Returns what went wrong in that. */
 	async close(): Promise<string[]> {
 		await this.pool.close();
+		await this.#endWrappers?.();
 		return this.setUps.tearDown();
 	}
 

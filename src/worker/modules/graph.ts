@@ -1,4 +1,5 @@
 // The ES modules of one test file. Each is a new instance, made from code that has been compiled before.
+
 import { extname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { withoutMark } from '../../base/fs/files.ts';
@@ -12,6 +13,7 @@ import { LoaderState, realScheme, revised, standInSource, virtualStandIn } from 
 import { declaredFormat, detectFormat } from '../../loader/resolve/module-format.ts';
 import { notFound } from '../../loader/resolve/resolve.ts';
 import type { Compiled, Request } from '../../loader/types.ts';
+import { type CoverageSettings, isCounted } from '../../protocol/coverage.ts';
 import { loadCoreModule } from '../audit/core-modules.ts';
 import { foreseeRestart } from './foresight.ts';
 import { FunctionModule, type Run, type Wiring, wireLeaf } from './function-module.ts';
@@ -41,17 +43,16 @@ export class Graph implements RunningGraph {
 		importReal: async (url) => (await this.import(url, { url: realScheme })).namespace,
 	});
 	readonly mainUrl: string;
-	readonly isCovered: boolean;
+	readonly coverage: CoverageSettings | undefined;
 	readonly #instances = new Map<string, Instance>();
 	/** Node does not resolve the same `import()` twice, so it succeeds even after the file is gone. */
 	readonly #imported = new Map<string, Target>();
 	readonly #directs = new Map<Wiring, FunctionModule>();
 	readonly #coreRefreshers: (() => void)[] = [];
 
-	/** Coverage counts by offsets in the module's own text, so under it every ES module is a real one. */
-	constructor(main: string, isCovered: boolean) {
+	constructor(main: string, coverage?: CoverageSettings) {
 		this.mainUrl = pathToFileURL(main).href;
-		this.isCovered = isCovered;
+		this.coverage = coverage;
 	}
 
 	/** Loads and links a module with all that it imports, and runs none of it. */
@@ -123,9 +124,10 @@ export class Graph implements RunningGraph {
 			seen.add(instance);
 			const { code } = instance;
 			if (code && !instance.direct && !instance.real) {
+				const isCovered = isCounted(this.coverage, code.target.path);
 				// A module further up a cycle is not direct yet, so all of that cycle becomes real.
-				if (!this.isCovered) this.#makeDirect(instance, code, (requests) => visitAll(requests, instance));
-				if (!instance.direct) instance.real = code.asModule(!this.isCovered);
+				if (!isCovered) this.#makeDirect(instance, code, (requests) => visitAll(requests, instance));
+				if (!instance.direct) instance.real = code.asModule(!isCovered);
 			}
 			const { direct, real } = instance;
 			if (onCycle && (direct?.isBusy() || real?.module.status === 'evaluating')) onCycle();

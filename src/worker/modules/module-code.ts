@@ -9,6 +9,7 @@ import type { LoaderState } from '../../loader/registry/loader-state.ts';
 import { nodeMeta } from '../../loader/resolve/resolve.ts';
 import { withCompiler } from '../../loader/transform/cached.ts';
 import type { FunctionForm, Request } from '../../loader/types.ts';
+import type { CoverageSettings } from '../../protocol/coverage.ts';
 import { evaluating } from '../audit/activity.ts';
 import { flagsChanged, guardCompilationCache } from '../tuning.ts';
 import { type Run, type Wiring, wire } from './function-module.ts';
@@ -18,7 +19,7 @@ import { requestsOf, SourceTextModule, type VmModule } from './vm-modules.ts';
 export interface RunningGraph {
 	readonly state: LoaderState;
 	readonly mainUrl: string;
-	readonly isCovered: boolean;
+	readonly coverage: CoverageSettings | undefined;
 	import(specifier: string, parent: Target, attributes?: Request['attributes']): Promise<VmModule>;
 	require(path: string): unknown;
 	refreshCoreExports(): void;

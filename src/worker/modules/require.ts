@@ -11,6 +11,7 @@ import { type CommonjsModule, hookCommonjs, internals } from '../../loader/node/
 import { commonjsParameters, declaredFormat, failedForModuleSyntax } from '../../loader/resolve/module-format.ts';
 import { compile } from '../../loader/transform/cached.ts';
 import type { Compiled } from '../../loader/types.ts';
+import { isCounted } from '../../protocol/coverage.ts';
 import { evaluating, footprint } from '../audit/activity.ts';
 import { loadCoreModule } from '../audit/core-modules.ts';
 import { beforeOwnUndici } from '../audit/fetch.ts';
@@ -98,7 +99,7 @@ function wrapperOf(code: string, filename: string, format?: string, compiled?: C
 		const importModuleDynamically = importFrom({ url: pathToFileURL(filename).href, path: filename });
 		guardCompilationCache(code, false);
 		try {
-			const compile = running.graph.isCovered ? compileFunction : compileBody;
+			const compile = isCounted(running.graph.coverage, filename) ? compileFunction : compileBody;
 			const text = currentRecorder()?.functions?.trace(filename, code, false) ?? code;
 			return compile(text, commonjsParameters, { filename, importModuleDynamically }) as Wrapper;
 		} catch (error) {

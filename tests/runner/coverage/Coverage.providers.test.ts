@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Assert, test } from 'plain-tester';
 import { projectWith, vitestVersions } from '../../dialects/support.ts';
+import { script } from '../../support/project.ts';
 import { sign } from './support.ts';
 
 const sources = {
@@ -134,6 +135,18 @@ test('the counts of a file that is handed over join ours, and compare shows a fi
 		output,
 	);
 	Assert.same(1, code);
+});
+
+test('plain tests beside a suite add their counts, and a failure in a measured file keeps its place', async () => {
+	const project = await open(vitest(vitestVersions.at(-1), 'istanbul'), {
+		'lib/extra.ts': 'export const extra = 1;\n',
+		'plain.test.ts': script("import { idle } from './src/idle.ts'; import './lib/extra.ts'; Assert.same('+', idle());"),
+		'e.test.ts': "import Till from './src/pay';\nit('fails', () => void new Till().pay(-1));",
+	});
+	const { output } = await project.tester(['--coverage', 'json-summary:coverage/coverage-summary.json']);
+	Assert.contains('at check (src/pay.ts:5:', output);
+	const summary = summaryOf(project);
+	Assert.equal(['1/1 2/2 1/1 1/1', '1/1 1/1 0/0 0/0'], [summary['/src/idle.ts'], summary['/lib/extra.ts']]);
 });
 
 test('watch mode ends with the figures of one full run', async () => {

@@ -14,6 +14,7 @@ const manifest = (scripts) => ({ 'package.json': JSON.stringify({ scripts }) });
 
 test.each([
 	{ test: 'nyc --check-coverage --lines 100 mocha' },
+	{ test: 'c8 mocha', posttest: 'c8 check-coverage --lines 100' },
 	{ test: 'cross-env A=1 c8 --100 npm run unit', unit: 'mocha' },
 	{ test: 'npm run unit && nyc check-coverage --functions 100', unit: 'nyc --silent mocha --parallel' },
 ])('the thresholds of the script $test count', async (scripts) => {

@@ -71,7 +71,7 @@ async function loadApart(
 	substitutes: Provided['substitutes'],
 ): Promise<unknown> {
 	const config = { ...settingsOfFile.config, automock: false, moduleNameMapper: [] };
-	const jest = { ...settingsOfFile, config, manualMocks: {}, environment: { options: {} } };
+	const jest = { ...settingsOfFile, config, manualMocks: {}, instrumenter: undefined, environment: { options: {} } };
 	const store = new Store(`environment ${settings.environment?.name} ${JSON.stringify(jest)}`);
 	const compiler = new ModuleCompiler(jest, store, settings.environment && scopeOfNode());
 	await compiler.transformers.prepare();

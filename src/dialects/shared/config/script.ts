@@ -69,6 +69,7 @@ export function findCalls(scripts: Record<string, unknown>, name: string, caller
 	});
 	// A report or check belongs to the last runner that was measured before it, which may stand in a calling script.
 	const isFollowUp = (call: ScriptCall): boolean => call.script === '';
+	calls.push(...findCalls(scripts, `post${name}`, [...callers, name]).filter(isFollowUp));
 	return calls.filter((call, index) => {
 		const owner = isFollowUp(call) && calls.slice(0, index).findLast((each) => each.measuring && !isFollowUp(each));
 		if (owner) owner.measuring?.push(...(call.measuring ?? []));

@@ -9,6 +9,7 @@ import { ensureLoader } from '../../../loader/api.ts';
 import { type Body, type BodyOptions, compileCached, storeBytecode } from '../../../loader/bytecode.ts';
 import { withInlineMap } from '../../../loader/transform/cached.ts';
 import type { Compiled } from '../../../loader/types.ts';
+import { isCounted } from '../../../protocol/coverage.ts';
 import { currentHost } from '../../../protocol/messages.ts';
 
 const { compileFunction } = vm;
@@ -38,9 +39,8 @@ export class ModuleFunction {
 		this.mayRequire = /require|eval/.test(text);
 		const importModuleDynamically = (specifier: string): never => onImport(specifier) as never;
 		const options = { filename: name, importModuleDynamically };
-		// Coverage counts by offsets in the code's own text, which a cached function has in a wrapper.
 		this.#function =
-			scope || mayBeDebugged || isCountedByNode || settings.coverage !== undefined
+			scope || mayBeDebugged || isCountedByNode || isCounted(settings.coverage, name)
 				? (compileFunction(text, parameters, { ...options, contextExtensions: scope ? [scope] : [] }) as Body)
 				: compileBody(text, parameters, options);
 	}

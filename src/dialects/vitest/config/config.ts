@@ -48,6 +48,7 @@ interface Dependencies {
 export interface Coverage {
 	enabled?: boolean;
 	provider?: string;
+	autoAttachSubprocess?: boolean;
 	include?: Many<string>;
 	exclude?: Many<string>;
 	reporter?: Many<string | [string, unknown]>;

@@ -32,6 +32,7 @@ export function coverageOf(
 	const { enabled, provider: name = 'v8' } = coverage;
 	const isKnown = name === 'v8' || name === 'istanbul';
 	if (enabled && !isKnown) throw new Handover('a custom provider of coverage');
+	if (enabled && coverage.autoAttachSubprocess) throw new Handover('coverage of child processes');
 	const isInstalled = isKnown && vitest && [vitest, root].some((from) => findPackage(`@vitest/coverage-${name}`, from));
 	if (!isInstalled)
 		return enabled ? { options: ownOptions(coverage, root, setupFiles), thresholds: thresholdsOf(coverage, root) } : {};

@@ -51,10 +51,18 @@ async function drive({ words, projects, lists, report, coverage, judges }: OwnRe
 		process.stdout.write(`\n${JSON.stringify(paths)}\n`, () => process.exit());
 		return;
 	}
-	const overrides = {
-		plugins: [{ name: 'plain-tester:coverage', configureVitest: redirectCoverage(coverage, judges) }],
+	const redirect = (holder: Options): void => {
+		const { thresholds, ...rest } = Object(holder.coverage);
+		const wanted = { enabled: true, reportsDirectory: coverage, reporter: ['json'], reportOnFailure: true };
+		holder.coverage = { ...rest, ...wanted, ...(judges && thresholds && { thresholds }) };
 	};
-	if (coverage) options.coverage = { ...Object(options.coverage), enabled: true, reportsDirectory: coverage };
+	// Options can add reports and thresholds to the config's, but take none away.
+	const config = (given: { test?: Options }): void => {
+		given.test ??= {};
+		redirect(given.test);
+	};
+	const overrides = { plugins: [{ name: 'plain-tester:coverage', enforce: 'pre', config }] };
+	if (coverage) redirect(options);
 	const vitest = await api.startVitest('test', filters, options, coverage ? overrides : undefined);
 	const testResults = (vitest?.state.getFiles() ?? []).map(
 		(file): OwnFile => ({
@@ -67,20 +75,6 @@ async function drive({ words, projects, lists, report, coverage, judges }: OwnRe
 	);
 	writeFileSync(report, JSON.stringify({ testResults }));
 	await vitest?.exit();
-}
-
-/** Options can add reports and thresholds, but take none away. */
-function redirectCoverage(
-	directory?: string,
-	judges?: boolean,
-): (context: { vitest: { config: { coverage: object } } }) => void {
-	const wanted = {
-		reportsDirectory: directory,
-		reporter: [['json', {}]],
-		reportOnFailure: true,
-		...(judges ? {} : { thresholds: undefined }),
-	};
-	return ({ vitest }) => void Object.assign(vitest.config.coverage, wanted);
 }
 
 function testsOf({ tasks = [] }: Task, ancestorTitles: string[]): OwnTest[] {

@@ -1,6 +1,6 @@
 // Runs the hooks of a config's plug-ins. The project's own Vitest sets Vite up, so they find all as they would under it.
 import fs from 'node:fs';
-import { createRequire } from 'node:module';
+import Module, { createRequire } from 'node:module';
 import { join, resolve as resolvePath } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { workerData } from 'node:worker_threads';
@@ -92,6 +92,7 @@ async function answer(question: ViteQuestion): Promise<Answer> {
 	if (question.hook === 'close') {
 		// A start that failed has been reported.
 		await (await started?.catch(() => undefined))?.close();
+		Module.flushCompileCache?.();
 		return { value: Number(process.exitCode ?? 0) };
 	}
 	started ??= start();
@@ -144,6 +145,8 @@ async function start(): Promise<Vitest> {
 	if (!setting.directory) throw new Error('plug-ins need Vitest. Install it: npm install --save-dev vitest');
 	// The runner has read the config, and its faults are not news here.
 	process.env.VITE_CONFIG_NATIVE_IGNORE_WARNING = 'true';
+	// Vitest's own command does the same.
+	Module.enableCompileCache?.();
 	const entry = createRequire(join(setting.directory, 'package.json')).resolve('vitest/node');
 	const { createVitest } = await import(pathToFileURL(entry).href);
 	const unwanted = { watch: false, api: false, ui: false, typecheck: { enabled: false } };
