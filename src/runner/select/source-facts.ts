@@ -1,6 +1,7 @@
 // What a test's own text says of it. A dialect's config has the last word on every file that does not say otherwise.
 import { isBuiltin } from 'node:module';
 import { readSource } from '../../base/fs/files.ts';
+import { bareCode, quoted } from './bare-code.ts';
 
 interface Import {
 	specifier: string;
@@ -9,13 +10,10 @@ interface Import {
 	isIndented: boolean;
 }
 
-const quoted = /'[^'\\\n]*(?:\\.[^'\\\n]*)*'|"[^"\\\n]*(?:\\.[^"\\\n]*)*"/g;
-const commentsAndTexts = new RegExp(
-	`\\\\.|/\\*[^]*?\\*/|//.*|${quoted.source}|\`[^\`\\\\]*(?:\\\\[^][^\`\\\\]*)*\``,
-	'g',
-);
-const imports =
-	/(?:^([ \t]*)|(?<=;)[ \t]*)(?:import\s+(?!type\b)(?:([^;'"]*?)\bfrom\s*)?|(?:const|let|var)\s([^;'"=]*)=[^;'"]*?\b(?:require|import)\(|require\()['"]([^'"\n]+)['"](\)\.\w+)?/gm;
+const anImport =
+	/(?:^([ \t]*)|(?<=;)[ \t]*)(?:import\s+(?!type\b)(?:([^;'"]*?)\bfrom\s*)?|(?:const|let|var)\s([^;'"=]*)=[^;'"]*?\b(?:require|import)\(|require\()['"]([^'"\n]+)['"](\)\.\w+)?/;
+/** A string is matched too, so that no import is found within it. */
+const imports = new RegExp(`${anImport.source}|${quoted.source}`, 'gm');
 const declaringName = /\b(describe|it|test|suite|context|specify)\b/g;
 const declaration = /(?<![\w$.])(describe|it|test|suite|context|specify)(\.\w+)*\s?(\(\s*['"`]|(?<=\.each)[(`])/g;
 
@@ -30,10 +28,9 @@ export class SourceFacts {
 		try {
 			this.text = readSource(path);
 		} catch {}
-		this.#code = (this.text ?? '').replace(commentsAndTexts, (part) =>
-			part[0] === '`' ? '``' : part[0] === '/' ? '' : part,
-		);
-		for (const [, indent, named, assigned, specifier = '', member] of this.#code.matchAll(imports)) {
+		this.#code = bareCode(this.text ?? '');
+		for (const [, indent, named, assigned, specifier, member] of this.#code.matchAll(imports)) {
+			if (!specifier) continue;
 			const bindings = member ? `{ ${member.slice(2)} }` : (named ?? assigned ?? '');
 			const hasOnlyTypes = /^\{(\s*type\s[^,}]+,?)+\s*\}\s*$/.test(bindings);
 			if (!hasOnlyTypes) this.#imports.push({ specifier, bindings, isIndented: Boolean(indent) });

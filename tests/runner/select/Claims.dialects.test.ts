@@ -33,6 +33,15 @@ test('plain tests keep their rules beside those of a dialect', async () => {
 	Assert.same('src/b.test.js', await ran(project, '--dialect=none', 'src', '--exclude', 'a.test.js'));
 });
 
+test("a plain test stays one, whatever other tests' sources it holds as text", async () => {
+	const project = createProject({
+		'string.test.js': `${plain}\nconst text = "import 'a'; import { jest } from '@jest/globals';";`,
+		'nested.test.js': `${plain}\nconst text = \`a \${String({ b: \`describe('group', () => {});\` })} it('c');\`;`,
+		'pattern.test.js': `${plain}\nconst tick = /[\`/]/;\nconst text = \`\ndescribe('group', () => {});\`;`,
+	});
+	Assert.same('nested.test.js pattern.test.js string.test.js', await ran(project));
+});
+
 test('a runner that is merely installed takes over only what declares its tests', async () => {
 	Assert.same('a.test.js', await ran(createProject({ ...installed, 'a.test.js': bare })));
 	Assert.same(

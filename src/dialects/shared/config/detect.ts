@@ -108,8 +108,6 @@ export function findConfig(
 	return name !== 'vitest' && manifest[name] ? join(root, 'package.json') : undefined;
 }
 
-export { readManifest };
-
 export function nameOfProject(root: string): string {
 	const { name } = readManifest(root);
 	return typeof name === 'string' && name ? name : basename(root);

@@ -55,7 +55,7 @@ export function findCalls(scripts: Record<string, unknown>, name: string, caller
 	if (typeof script !== 'string' || callers.includes(name)) return [];
 	const exported: string[] = [];
 	let obstacle: string | undefined;
-	const calls = splitCommands(script).flatMap((words) => {
+	const calls = splitCommands(script).flatMap((words): ScriptCall[] => {
 		const [first = ''] = words;
 		if (/^(export|set)$/i.test(first)) exported.push(...words.filter((word) => assignment.test(word)));
 		if (/^(cd|pushd|source|\.)$/.test(first)) obstacle = `it has "${words.join(' ')}" before the runner`;
