@@ -28,6 +28,8 @@ interface Fields extends ProjectOptions {
 	config?: string;
 	passWithNoTests: boolean;
 	jobs: number;
+	/** The user or a config has set `jobs`, so no lanes are added. */
+	hasFixedJobs: boolean;
 	output: (string | Reporter)[];
 	showSkipped: boolean;
 	showOutput?: boolean;
@@ -86,7 +88,7 @@ export interface DialectLine {
 
 type Layer = Partial<Fields> & { log?: string };
 
-export function defaultOptions(): Omit<Fields, 'jobs' | 'given'> {
+export function defaultOptions(): Omit<Fields, 'jobs' | 'hasFixedJobs' | 'given'> {
 	return {
 		paths: [],
 		projects: [],
@@ -131,6 +133,7 @@ export async function resolveOptions(given: RunOptions, line?: DialectLine): Pro
 	const options: Fields = {
 		...merged,
 		jobs: jobs ?? availableCpus(),
+		hasFixedJobs: jobs !== undefined,
 		configured,
 		given: own,
 		line,
@@ -208,7 +211,14 @@ export async function withDialectOptions(options: Options): Promise<Options> {
 	const taken = Object.entries(said).filter(([key]) => !(key in asked) && (measures || !key.startsWith('coverage')));
 	const config = second ? undefined : readings[0]?.config;
 	const thresholds = measures ? (config?.thresholds ?? []) : undefined;
-	return Object.freeze({ ...options, ...Object.fromEntries(taken), thresholds, provider: config?.coverage });
+	const hasFixedJobs = options.hasFixedJobs || said.jobs !== undefined;
+	return Object.freeze({
+		...options,
+		...Object.fromEntries(taken),
+		hasFixedJobs,
+		thresholds,
+		provider: config?.coverage,
+	});
 }
 
 export function cacheDirectory({ temp }: Options): string {

@@ -123,7 +123,7 @@ export const optionTable: Record<keyof RunOptions, Option> = {
 		kind: number(1, 1024),
 		short: 'j',
 		value: 'N',
-		help: 'Run N files at once (the CPUs available).',
+		help: 'Run N files at once (one for each CPU, and more\nwhile they wait).',
 	},
 	isolate: {
 		kind: oneOf('worker', 'process'),

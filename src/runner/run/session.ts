@@ -9,7 +9,7 @@ import type { Coverage } from '../coverage/index.ts';
 import { openCoverage } from '../coverage/open.ts';
 import { printCoverage } from '../coverage/print.ts';
 import { isCountedFromOutside, startWrappers } from '../coverage/wrappers.ts';
-import { describeDialects } from '../options/project.ts';
+import { describeDialects, type Project } from '../options/project.ts';
 import { cacheDirectory, type Options } from '../options/resolve.ts';
 import type { Job } from '../plan/job.ts';
 import { orderJobs, shuffleJobs } from '../plan/order.ts';
@@ -23,6 +23,7 @@ import { filtersOf, finishOptions, type Selection, selectFiles } from '../select
 import { UsageError } from '../shared/usage-error.ts';
 import { likelyConditions, rememberConditions } from '../spawn/conditions.ts';
 import { Pool } from '../spawn/pool.ts';
+import { mostLanes } from '../spawn/spare-cores.ts';
 import { explainJobs, whyNoReuse } from './explain.ts';
 import { describeHandovers, handOver } from './handover.ts';
 import { startObservers } from './observers.ts';
@@ -124,9 +125,11 @@ export class Session {
 		const kept = new Set(files.filter((file) => !handed.has(file)).map(({ project }) => project));
 		const updatesSnapshots = updateSnapshots || options.updateSnapshots;
 		const errors: string[] = [];
-		const endObservers = await startObservers(files, kept, { lanes: options.jobs, updatesSnapshots }, errors);
-		if (!errors.length) errors.push(...(await this.setUps.run(options.setup, projects, kept)));
+		const lanes = boundOf(options, projects);
+		const endObservers = await startObservers(files, kept, { lanes, updatesSnapshots }, errors);
+		if (!errors.length) errors.push(...(await this.setUps.run(options.setup, projects, kept, lanes)));
 		const pool = this.#renewPool();
+		pool.bound = this.setUps.knowBound ? lanes : pool.size;
 		const starts = projects.map(({ start }) => start);
 		const endWrappers = await startWrappers(explain ? [] : starts, options, onCovered !== undefined);
 		this.#endWrappers = endWrappers;
@@ -230,6 +233,12 @@ function takeExitCode(before: typeof process.exitCode): string[] {
 	if (exitCode === before || !Number(exitCode)) return [];
 	process.exitCode = before ?? 0;
 	return [`A setup, teardown or reporter has set process.exitCode to ${exitCode}.`];
+}
+
+/** Returns how many jobs may run at once while cores are idle. In a workspace, any config may have fixed their number. */
+function boundOf({ jobs, hasFixedJobs, inspectBrk }: Options, projects: readonly Project[]): number {
+	const fixes = ({ dialect }: Project): boolean => Boolean(dialect?.call.options.jobs ?? dialect?.config.options?.jobs);
+	return inspectBrk ? 1 : hasFixedJobs || projects.some(fixes) ? jobs : mostLanes(jobs);
 }
 
 function openPool({ inspectBrk, jobs, node, watch, cached }: Options, cache: string): Pool {

@@ -28,16 +28,23 @@ interface Teardown {
 export class SetUps {
 	/** One has failed. */
 	hasFailed = false;
+	/** Is false once a `setup` has not asked how many jobs may run. It may have prepared something for each core only. */
+	knowBound = true;
 	readonly #done = new Set<unknown>();
 	#teardowns: Teardown[] = [];
 
 	/** Returns what went wrong. A dialect's set-ups run only for the `kept` projects, whose files are not all handed over. */
-	async run(common: string | undefined, projects: readonly Project[], kept: ReadonlySet<Project>): Promise<string[]> {
+	async run(
+		common: string | undefined,
+		projects: readonly Project[],
+		kept: ReadonlySet<Project>,
+		lanes: number,
+	): Promise<string[]> {
 		const owners: Pick<Project, 'start'>[] = [{}, ...projects];
 		const steps = [common, ...projects.map(({ options }) => options.setup)].flatMap((name, index): Pending[] => {
 			if (name === undefined) return [];
 			const path = resolve(name);
-			return [[path, name, () => runSetup(path), name === common ? undefined : owners[index]?.start]];
+			return [[path, name, () => this.#runSetup(path, lanes), name === common ? undefined : owners[index]?.start]];
 		});
 		for (const { dialect, root, start } of kept) {
 			if (!dialect) continue;
@@ -50,7 +57,7 @@ export class SetUps {
 		for (const [owner, name, setUp, start] of steps) {
 			if (this.#done.has(owner)) continue;
 			try {
-				const run = await withStart(start, () => settled(setUp()));
+				const run = await withStart(start, () => settled(setUp(lanes)));
 				this.#done.add(owner);
 				if (run) this.#teardowns.unshift({ owner, name, run: () => withStart(start, run) });
 			} catch (error) {
@@ -75,14 +82,22 @@ export class SetUps {
 		}
 		return errors;
 	}
-}
 
-/** Runs the setup module and its default export, and returns the teardown that this returned or the module exports. */
-async function runSetup(path: string): Promise<Step | undefined> {
-	const module = await importUserModule(path);
-	const returned = typeof module.default === 'function' ? await module.default() : undefined;
-	const teardown = typeof returned === 'function' ? returned : module.teardown;
-	return typeof teardown === 'function' ? teardown : undefined;
+	/** Runs the setup module and its default export, and returns the teardown that this returned or the module exports. */
+	async #runSetup(path: string, lanes: number): Promise<Step | undefined> {
+		let hasAsked = false;
+		const run = {
+			get threads(): number {
+				hasAsked = true;
+				return lanes;
+			},
+		};
+		const module = await importUserModule(path);
+		const returned = typeof module.default === 'function' ? await module.default(run) : undefined;
+		this.knowBound &&= hasAsked;
+		const teardown = typeof returned === 'function' ? returned : module.teardown;
+		return typeof teardown === 'function' ? teardown : undefined;
+	}
 }
 
 /** Throws if the project's `setup` or `import` names what is not there. */

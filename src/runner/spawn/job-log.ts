@@ -157,6 +157,11 @@ export class JobLog {
 		}
 	}
 
+	/** A dialect's file may be waiting for the runner's plug-ins meanwhile, which more lanes would not hasten. */
+	get isLoading(): boolean {
+		return !this.started || (this.assignment.settings.dialect !== undefined && !this.running && !this.results.length);
+	}
+
 	get isQuick(): boolean {
 		return !this.processEnded && this.duration !== undefined && this.duration < batchTime / 2;
 	}

@@ -11,6 +11,7 @@ import { type Assignment, JobLog } from './job-log.ts';
 import { Lane } from './lane.ts';
 import { Losses } from './losses.ts';
 import { Reaper } from './reaper.ts';
+import { SpareCores } from './spare-cores.ts';
 import { enforceLimits } from './watchdog.ts';
 
 interface Ticket {
@@ -29,7 +30,10 @@ const pollInterval = 50;
 const largestBatch = 32;
 
 export class Pool {
+	/** So many jobs run at once in any case. */
 	readonly size: number;
+	/** So many may, while cores are idle. */
+	bound: number;
 	readonly records: Records;
 	/** Must be set before the first process starts, if jobs are to record their inputs. */
 	recordsInputs = false;
@@ -42,6 +46,9 @@ export class Pool {
 	readonly #execPath = process.execPath;
 	readonly #keepsWorkers: boolean;
 	readonly #isCrowded: boolean;
+	readonly #spareCores = new SpareCores();
+	/** How many more jobs may start beyond `size` until the next tick. */
+	#permits = 0;
 	#clock: NodeJS.Timeout | undefined;
 	#stopped = false;
 	#hasWorkers = true;
@@ -50,7 +57,7 @@ export class Pool {
 
 	/** `keepsWorkers` says that more jobs may come after the queue has run empty. */
 	constructor(size: number, cache: string, node: string | undefined, keepsWorkers: boolean) {
-		this.size = size;
+		this.size = this.bound = size;
 		this.records = new Records(cache);
 		this.#losses = new Losses(this.records);
 		this.#keepsWorkers = keepsWorkers;
@@ -116,17 +123,35 @@ export class Pool {
 	}
 
 	#dispatch(): void {
-		for (let index = 0; index < this.size && this.#queue.length; index++) {
-			if (!this.#busy.has(this.#lane(index))) void this.#work(this.#lane(index));
+		for (let index = 0; index < this.bound && this.#queue.length; index++) {
+			if (this.#busy.has(this.#lane(index))) continue;
+			if (!this.#admits(this.#busy.size)) return;
+			void this.#work(this.#lane(index));
 		}
+	}
+
+	/** Each job beyond `size` needs a permit of its own, so the added lanes fall idle again when tests begin to compute. */
+	#admits(running: number): boolean {
+		return running < this.size || this.#permits-- > 0;
+	}
+
+	#tick(): void {
+		enforceLimits([...this.#busy]);
+		if (this.bound === this.size || !this.#queue.length) return;
+		const loading = [...this.#busy].filter(({ batch }) => batch?.current?.isLoading).length;
+		this.#permits = this.#spareCores.count(loading);
+		this.#dispatch();
 	}
 
 	/** A batch grows for as long as its jobs prove quick, and shrinks as the queue does, so that lanes end together. */
 	async #work(lane: Lane): Promise<void> {
 		this.#busy.add(lane);
-		this.#clock ??= setInterval(() => enforceLimits([...this.#busy]), pollInterval);
+		this.#clock ??= setInterval(() => this.#tick(), pollInterval);
 		for (let wanted = 1; this.#queue.length; ) {
-			const tickets = this.#take(lane, Math.min(wanted, this.#queue.length / (1.5 * this.size)));
+			const tickets = this.#take(
+				lane,
+				Math.min(wanted, this.#queue.length / (1.5 * Math.max(this.size, this.#busy.size))),
+			);
 			const open = new Set(tickets);
 			const logs = tickets.map(
 				(ticket) => new JobLog(ticket.assignment, (ended) => this.#finish(ticket, ended) && open.delete(ticket)),
@@ -142,11 +167,14 @@ export class Pool {
 			wanted = !open.size && logs.at(-1)?.isQuick ? Math.min(4 * wanted, largestBatch) : 1;
 			// Whoever waits for these jobs may want to cancel or retry before the next one starts.
 			if (wanted === 1 || !first.assignment.batchable) await new Promise(setImmediate);
+			if (!this.#admits(this.#busy.size - 1)) break;
 		}
 		this.#busy.delete(lane);
 		if (!this.#busy.size) {
 			clearInterval(this.#clock);
 			this.#clock = undefined;
+			this.#permits = 0;
+			this.#spareCores.forget();
 		}
 	}
 

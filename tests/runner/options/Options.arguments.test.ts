@@ -1,6 +1,6 @@
 import { Assert, test } from 'plain-tester';
 import { parseArguments } from '../../../src/runner/cli/arguments.ts';
-import { cgroupQuota } from '../../../src/runner/shared/cpus.ts';
+import { cgroupQuota, cgroupUsage } from '../../../src/runner/shared/cpus.ts';
 import { UsageError } from '../../../src/runner/shared/usage-error.ts';
 import { createProject } from '../../support/project.ts';
 
@@ -77,7 +77,7 @@ test('bad usage is one line that names the flag', () => {
 });
 
 test("a container's CPU quota", () => {
-	const quota = (files) => cgroupQuota(createProject(files).dir);
+	const quota = (files) => cgroupQuota(createProject(files).dir).share;
 	Assert.same(
 		1.5,
 		quota({
@@ -92,4 +92,10 @@ test("a container's CPU quota", () => {
 	};
 	Assert.same(2, quota({ ...old, 'sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us': '200000\n' }));
 	Assert.same(Number.POSITIVE_INFINITY, quota({ ...old, 'sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us': '-1\n' }));
+});
+
+test("a container's use of its quota", () => {
+	Assert.same(2500, cgroupUsage(createProject({ 'cpu.stat': 'usage_usec 2500000\nuser_usec 1\n' }).dir));
+	Assert.same(7, cgroupUsage(createProject({ 'cpu.stat': 'nr_periods 3\n', 'cpuacct.usage': '7000000\n' }).dir));
+	Assert.same(0, cgroupUsage(createProject().dir));
 });

@@ -100,8 +100,8 @@ export interface ObservedRound {
 	updatesSnapshots: boolean;
 }
 
-/** Runs in the runner's process. Its changes to `process.env` reach the tests. It may return the teardown. */
-export type SetUp = () => Promise<(() => unknown) | undefined>;
+/** Runs in the runner's process. Its changes to `process.env` reach the tests. It may return the teardown. `lanes` jobs may run at once. */
+export type SetUp = (lanes: number) => Promise<(() => unknown) | undefined>;
 
 export interface DialectProject {
 	name?: string;

@@ -10,6 +10,7 @@ type Step = (project?: object) => unknown;
 export class GlobalSetup {
 	readonly #createModules: () => ConfigModules;
 	#modules: ConfigModules | undefined;
+	#lanes = 1;
 	readonly #project: Resolved;
 	readonly #files: string[];
 	readonly #parent: GlobalSetup | undefined;
@@ -38,7 +39,8 @@ export class GlobalSetup {
 	}
 
 	/** Returns the teardown. If a file fails, those before it are torn down at once. */
-	async run(): Promise<() => Promise<void>> {
+	async run(lanes: number): Promise<() => Promise<void>> {
+		this.#lanes = lanes;
 		const modules = this.#createModules();
 		this.#modules = modules;
 		const within = (work: () => Promise<void>): Promise<void> =>
@@ -78,7 +80,7 @@ export class GlobalSetup {
 	/** The part of Vitest's `TestProject` that needs no Vite. */
 	#describeProject(): object {
 		const { name = '', root, mode, test } = this.#project;
-		const config = { ...test, name, root, mode, env: { ...test.env }, watch: false };
+		const config = { ...test, name, root, mode, env: { ...test.env }, watch: false, maxWorkers: this.#lanes };
 		const provide = (key: string, value: unknown): void => {
 			this.#own[key] = structuredClone(value);
 		};

@@ -81,9 +81,9 @@ export class VitestProject implements DialectProject {
 			return new ConfigModules(workspace.installed.versions, this.root, vite, plugins);
 		};
 		this.globalSetup = new GlobalSetup(project, this.#locate(test.globalSetup), createModules, parent?.globalSetup);
-		this.setUp = async () => {
+		this.setUp = async (lanes) => {
 			if (project.plugins.some(actsAtStart)) await server.startVite();
-			return test.globalSetup ? this.globalSetup.run() : undefined;
+			return test.globalSetup ? this.globalSetup.run(lanes) : undefined;
 		};
 
 		const shared = parent ? parent.#testConfig : undefined;

@@ -63,11 +63,11 @@ async function read(request: DialectRequest): Promise<DialectConfig> {
 	}
 	const setUpRoot = top.setUp;
 	top.setUp = undefined;
-	const setUp: SetUp = async () => {
+	const setUp: SetUp = async (lanes) => {
 		const close =
 			server.measuring || [top, ...projects].some(({ hasQuestions }) => hasQuestions) ? await server.open() : undefined;
 		try {
-			const tearDown = await setUpRoot?.();
+			const tearDown = await setUpRoot?.(lanes);
 			return () => (async () => tearDown?.())().finally(close);
 		} catch (error) {
 			// The set-up's own error is the one to report.
