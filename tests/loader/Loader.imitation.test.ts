@@ -27,7 +27,6 @@ function run(compiler, source, { options = {}, modules = {}, path = '/a.js' } = 
 test.each([
 	['tsc', ['mock b', 'mock c', 'first', 'a', 'last']],
 	['babel', ['mock b', 'mock c', 'a', 'first', 'last']],
-	['swc', ['mock b', 'mock c', 'a', 'first', 'last']],
 ])('%s: the order of mocks, imports and statements', (compiler, expected) => {
 	Assert.equal(expected, run(compiler, "log('first')\nimport 'a'\njest.mock('b').mock('c')\nlog('last')").events);
 });
@@ -42,22 +41,21 @@ test('a mock in a block rises to the top of that block', () => {
 	Assert.equal([1, 'mock a', 'a'], run('babel', "log(1); { require('a'); jest.mock('a'); }").events);
 });
 
-test('Babel lifts the constants that a factory uses', () => {
+test('a factory that uses a constant is left to Babel, which may lift that too', () => {
 	const source = "import { n } from 'a'; const size = 4; jest.mock('a', () => ({ n: size })); log(n);";
-	Assert.equal(['mock a', 'a', 4], run('babel', source).events);
+	Assert.exception(() => run('babel', source), Error, 'Only Babel can judge this call of jest.');
 });
 
 test.each([
 	['tsc', 'fake'],
 	['babel', 'real'],
-	['swc', 'refused'],
 ])('%s: what a module sees of a spy on its own export', (compiler, expected) => {
 	const { exports } = run(compiler, "export const inner = () => 'real'; export const outer = () => inner();");
-	const isSpied = Reflect.defineProperty(exports, 'inner', { value: () => 'fake' });
-	Assert.same(expected, isSpied ? exports.outer() : 'refused');
+	Object.defineProperty(exports, 'inner', { value: () => 'fake' });
+	Assert.same(expected, exports.outer());
 });
 
-test.each(['tsc', 'babel', 'swc'])('%s: exports are live', (compiler) => {
+test.each(['tsc', 'babel'])('%s: exports are live', (compiler) => {
 	const { exports } = run(compiler, 'export let n = 0; export default function () { n++; }');
 	exports.default();
 	Assert.same(1, exports.n);

@@ -163,7 +163,7 @@ test.each([
 	[() => Mock.of(undefined), 'Mock.of() takes a class%a%undefined.'],
 	[() => Mock.of(() => {}), '%a%a function that is no class.'],
 	[() => Mock.of(Mailer, 5), '%a%must be an object%a%'],
-	[() => Mock.module('./a.js'), '%a%must be an object%a%'],
+	[() => Mock.module('node:os'), '%a%must be an object%a%'],
 	[() => Mock.timers(5), 'Mock.timers() takes an object%a%'],
 	[() => Mock.timers({ now: new Date('never') }), '%a%valid Date%a%'],
 	[() => Mock.timers({ toFake: ['date'] }), '%a%must list one or more of: %a%Date%a%'],

@@ -2,7 +2,7 @@
 
 export type Helper = 'importDefault' | 'importStar' | 'exportStar' | 'importLater';
 
-/** `copies` says that a namespace holds the values as they were, as with Babel and swc, where tsc has getters. */
+/** `copies` says that a namespace holds the values as they were, as with Babel, where tsc has getters. */
 export function helperSource(helper: Helper, nameOf: (helper: Helper) => string, copies: boolean): string {
 	const name = nameOf(helper);
 	const getter = '{ enumerable: true, get: () => from[key] }';

@@ -31,7 +31,7 @@ test.each([
 	['.mocharc.mjs', "export default { t: 3000, spec: 't/a.js' };"],
 	[
 		'package.json',
-		'{ "scripts": { "test": "eslint . && npm run unit -- -t 3000", "unit": "nyc mocha t/**.js 2>&1" }, "devDependencies": { "mocha": "*" } }',
+		'{ "scripts": { "test": "eslint . && npm run unit -- -t 3000", "unit": "cross-env A=1 mocha t/**.js 2>&1" }, "devDependencies": { "mocha": "*" } }',
 	],
 ])('%s is read', async (name, content) => {
 	const { project, output } = await run({ [name]: content, 't/a.js': showsLimit });

@@ -154,7 +154,7 @@ test("a script's flags work, or name ours", async () => {
 	Assert.match('Dialect vitest, with vitest.config.js\n%A?%OK (2 tests%a%', output);
 	Assert.contains('name="limit"', read('out.xml'));
 	Assert.contains(
-		'other.test.js --mode=x --globals\n',
+		'other.test.js:2 --mode=x --globals\n',
 		(await tester('other --mode x --reporter=dot --globals'.split(' '))).output,
 	);
 	Assert.same(0, (await tester(['run', 'absent', '--passWithNoTests'])).code);

@@ -45,7 +45,8 @@ class ImportGraph {
 	constructor({ setup, configured }: Options, project: Project, names: Names) {
 		const { options, configFile, dialect, root } = project;
 		this.#names = names;
-		this.#configs = dialect?.config.files.filter((path) => basename(path) !== 'package.json') ?? [];
+		// A config also names the files that it would read if they were there.
+		this.#configs = dialect?.config.files.filter((path) => basename(path) !== 'package.json' && realFile(path)) ?? [];
 		this.#project = project;
 		const first = [
 			options.import,

@@ -51,12 +51,21 @@ test('a plug-in that throws is named, with its module', async () => {
 	Assert.match('%A%The plug-in strict failed on %a%menu.ts: no tea%A%', output);
 });
 
+const withJsdom = [...packages, 'jsdom@26.1.0'];
+const inJsdom = (pool) => `export default { test: { pool: '${pool}', globals: true, environment: 'jsdom' } };`;
+
+test('a test shares jsdom with the page', async () => {
+	const { failed, output } = await compare(withJsdom, {
+		'vitest.config.js': inJsdom('forks'),
+		'a.test.js': `import { JSDOM } from 'jsdom';
+			test('takes its window', () => void new MouseEvent('click', { view: new JSDOM().window }));`,
+	});
+	Assert.false(failed, output);
+});
+
 test('under a DOM, an asset has an address on the server, and a vm pool lets a package import styles', async () => {
-	const { failed, output } = await compare([`vitest@${vitestVersions.at(-1)}`, 'jsdom@26.1.0'], {
-		'vitest.config.js': `export default { test: { projects: [['vmThreads', 'a'], ['forks', 'b']].map(([pool, name]) =>
-			({ test: { name, pool, globals: true, environment: 'jsdom', include: [\`src/\${name}.test.js\`] } })) } };`,
-		'src/b.test.js': `import { JSDOM } from 'jsdom';
-			test('shares jsdom with the page', () => void new MouseEvent('click', { view: new JSDOM().window }));`,
+	const { failed, output } = await compare(withJsdom, {
+		'vitest.config.js': inJsdom('vmThreads'),
 		'src/cup.png': 'x',
 		'src/urls.ts': `const name = 'cup';
 			export default [new URL('./cup.png', import.meta.url), new URL(\`./\${name}.png\`, import.meta.url,), new URL(name, import.meta.url)];`,
