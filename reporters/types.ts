@@ -1,6 +1,6 @@
-import type { TestResult } from '../src/protocol/results.ts';
+import type { DeclaredTest, TestInfo, TestResult } from '../src/protocol/results.ts';
 
-export type { Failure, Location, Status, TestResult } from '../src/protocol/results.ts';
+export type { DeclaredTest, Failure, Location, Status, TestInfo, TestResult } from '../src/protocol/results.ts';
 
 export interface JobInfo {
 	/** Relative to the working directory, with forward slashes. */
@@ -81,10 +81,15 @@ export interface Summary {
 }
 
 export interface Reporter {
-	/** Set it to have `TestResult.location` filled in, which costs a little time. */
+	/** Set it to have each result's `id` and `location` filled in, which costs a little time. The three methods for tests imply it. */
 	needsLocations?: boolean;
 	begin?(run: RunInfo): void;
 	jobStarted?(job: JobInfo): void;
+	/** Gets all that the job's file has declared so far, whether it is to run or not. */
+	testsDeclared?(job: JobInfo, tests: DeclaredTest[]): void;
+	testStarted?(job: JobInfo, test: TestInfo): void;
+	/** Is called again if the verdict changes before the job ends, as when a file has to start over. */
+	testFinished?(job: JobInfo, result: TestResult & TestInfo): void;
 	jobFinished?(result: JobResult): void;
 	/** Is called after an interruption too. */
 	end?(summary: Summary): void | Promise<void>;

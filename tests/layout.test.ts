@@ -34,7 +34,7 @@ const sides = {
 		...under('src/runner', 'shared', 'records.ts'),
 		...inDialects('config'),
 		...under('src/runner', 'options', 'tap', 'report', 'select', 'plan', 'spawn', 'coverage', 'reuse', 'run'),
-		...under('src/runner', 'watch', 'cli'),
+		...under('src/runner', 'watch', 'serve', 'cli'),
 	],
 };
 const order = [...common, ...Object.values(sides).flat(), 'src/entries'];

@@ -17,8 +17,10 @@ import { finishOptions, type Selection, selectFiles } from '../runner/select/sel
 import { UsageError } from '../runner/shared/usage-error.ts';
 
 const interruptedCode = 130;
-/** Tells the process that does the watching from the one that supervises it. */
+/** Tells the process that does the watching or serving from the one that supervises it. */
 const watcherVariable = 'TESTER_WATCHER';
+const role = process.env[watcherVariable];
+const serverMode = role === 'serve' || role === 'measure' ? role : undefined;
 
 Object.defineProperty(process, runnerKey, { value: true, configurable: true });
 let concluded = false;
@@ -28,27 +30,36 @@ process.on('exit', (code) => {
 	process.exitCode = 1;
 	process.stderr.write('tester: the run was cut short, as by process.exit() in a setup, config or reporter.\n');
 });
-main(process.argv.slice(2)).then(exit, (error: unknown) => {
+main(process.argv.slice(2)).then(exit, async (error: unknown) => {
 	const isUsage = error instanceof UsageError;
-	process.stderr.write(`tester: ${isUsage ? error.message : ((error as Error).stack ?? error)}\n`);
+	const text = isUsage ? error.message : String((error as Error).stack ?? error);
+	process.stderr.write(`tester: ${text}\n`);
+	if (serverMode) await (await import('../runner/serve/link.ts')).tellFatal(text);
 	exit(isUsage ? 2 : 1);
 });
 
 async function main(argv: string[]): Promise<number> {
-	const isWatcher = process.env[watcherVariable] !== undefined;
+	const isWatcher = role !== undefined;
+	// Even reading the command line may load a config.
+	if (!isWatcher && argv.includes('--serve') && !argv.some((word) => /^(-[hv]|--help|--version)$/.test(word)))
+		return new (await import('../runner/serve/relay.ts')).Relay(watcherVariable).run();
 	const runnerInputs = isWatcher ? new (await import('../runner/watch/runner-inputs.ts')).RunnerInputs() : undefined;
 	const { command, given, dialect, comparesCoverage } = await readCommandLine(argv);
 	if (command === 'help') return print(helpText());
 	if (command === 'version') return print(`${version()}\n`);
 	delete process.env[watcherVariable];
 	// Where the command line says enough, the supervisor leaves the config to the watcher.
-	if (given.watch && command === 'run' && !given.list && !isWatcher) return supervise();
-	const options = await resolveOptions(given, dialect);
+	if (given.watch && command === 'run' && !given.list && !given.listTests && !isWatcher) return supervise();
+	if (given.serve && (!serverMode || command !== 'run'))
+		throw new UsageError('--serve takes no value, and no other command.');
+	const asked = serverMode ? (await import('../runner/serve/link.ts')).servedOptions(given, serverMode) : given;
+	const options = await resolveOptions(asked, dialect);
 	if (command === 'merge')
 		return merge([given.paths ?? []].flat(), options, Boolean(given.coverage) || given.coverageMin !== undefined);
 	if (command === 'compare')
 		return (await import('../runner/cli/compare.ts')).compare(options, interruptOnSignals(), comparesCoverage);
 	if (command === 'info') return print(describeSetting(options));
+	if (options.listTests) return listTests(await Session.open(options));
 	if (options.list && !options.cached) return print(await listJobs(await finishOptions(options)));
 	if (options.watch && !options.list && !isWatcher) return supervise();
 
@@ -56,8 +67,13 @@ async function main(argv: string[]): Promise<number> {
 	try {
 		const stop = interruptOnSignals(session);
 		if (options.list) return await print(await listReasons(session, stop));
-		if (options.watch && runnerInputs)
-			return await new (await import('../runner/watch/watcher.ts')).Watcher(session, runnerInputs).run(stop);
+		if (options.watch && runnerInputs) {
+			const resident = new (await import('../runner/watch/resident.ts')).Resident(session, runnerInputs);
+			const Client = serverMode
+				? (await import('../runner/serve/server.ts')).Server
+				: (await import('../runner/watch/watcher.ts')).Watcher;
+			return await resident.run(new Client(resident), stop);
+		}
 		const selection = options.failed || options.changed || options.related ? await select(session.options) : undefined;
 		return (await session.run({ stop, selection })).exitCode;
 	} finally {
@@ -100,6 +116,22 @@ async function listJobs(options: Options): Promise<string> {
 	const linesOf = ({ file, variant, together = [file] }: (typeof jobs)[number]): string[] =>
 		together.map((name) => `${name}${variant ? ` [${variant}]` : ''}\n`);
 	return jobs.flatMap(linesOf).join('');
+}
+
+async function listTests(session: Session): Promise<number> {
+	const { describeFaults, describeTests } = await import('../runner/cli/list-tests.ts');
+	const stop = interruptOnSignals(session);
+	let faults = '';
+	try {
+		const listings = await session.list((await select(session.options)).files, { stop, withSetUps: true });
+		if (stop.aborted) return interruptedCode;
+		await print(describeTests(listings));
+		faults = describeFaults(listings);
+	} finally {
+		for (const error of await session.close()) faults += `${error}\n`;
+		process.stderr.write(faults);
+	}
+	return faults ? 1 : 0;
 }
 
 async function listReasons(session: Session, stop: AbortSignal): Promise<string> {

@@ -3,6 +3,7 @@ import { ledger, onScopeEnd, trackAsync } from '../context/scope.ts';
 import { settings } from '../context/settings.ts';
 import { pathFromStart } from '../format/failure/stack.ts';
 import { ensureLoader } from '../loader/api.ts';
+import { isNarrowed } from '../protocol/launch.ts';
 import { describeType } from './mock-function.ts';
 import { patch } from './patches.ts';
 import type { Replacement } from './replace.ts';
@@ -65,7 +66,7 @@ function substitute(specifier: string | URL, url: string, exports: unknown, orig
 	const undo = patch(url, () => loader.substitute(url, exports as object));
 	const scope = ledger.current;
 	// The test that would import it may have been left out.
-	let isChecked = scope.title !== '' || (settings.filter ?? settings.lines) === undefined;
+	let isChecked = scope.title !== '' || !isNarrowed(settings);
 	onScopeEnd(() => {
 		const importer = isChecked && scope.attempt?.skipReason === undefined && loader.findUnreached(url, settings.file);
 		if (!importer) return;

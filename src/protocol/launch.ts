@@ -25,6 +25,12 @@ export interface EnvironmentSettings {
 /** Under this global, Vitest's jsdom has the `path` and the `exports` of its package. */
 export const jsdomPackageKey: unique symbol = Symbol.for('plain-tester.jsdom-package');
 
+/** A test or group to run. If none has that id, as when a title is computed anew, those declared on `line` run. */
+export interface TestPick {
+	id: string;
+	line?: number;
+}
+
 /** What the runner tells a test about its job. */
 export interface JobSettings {
 	/** Absolute path of the test file. */
@@ -58,6 +64,10 @@ export interface JobSettings {
 	filter?: string;
 	/** Run only the tests that hold these lines. */
 	lines?: number[];
+	/** By path, the only tests of a file to run. */
+	picks?: Record<string, TestPick[]>;
+	/** Report the selected tests instead of running them. */
+	listsTests?: boolean;
 	/** By path, the error to throw in place of loading a file. */
 	typeErrors?: Record<string, string>;
 	/** Modules to import before the file. */
@@ -71,7 +81,10 @@ export interface JobSettings {
 	records?: boolean;
 	/** Only compile this module, and report its functions. */
 	probe?: string;
+	/** Give each result its id and its place. */
 	locations?: boolean;
+	/** Report what the file declares, and the start of each test. */
+	events?: boolean;
 	updateSnapshots?: boolean;
 	bypassFinals?: boolean;
 	allowCaughtFailures?: boolean;
@@ -79,6 +92,11 @@ export interface JobSettings {
 	forceExit?: boolean;
 	/** The runner judges its exit code or output, so any code may end it. */
 	checksOutcome?: boolean;
+}
+
+/** Tells whether the job may leave some of its file's tests out. */
+export function isNarrowed({ filter, lines, picks }: Pick<JobSettings, 'filter' | 'lines' | 'picks'>): boolean {
+	return (filter ?? lines ?? picks) !== undefined;
 }
 
 /** The one rule of `--filter`, which the runner and the test must apply alike. */

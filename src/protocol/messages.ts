@@ -1,13 +1,17 @@
 // What a test tells the runner, and the channel for it.
 import type { Recording } from './inputs.ts';
 import type { JobSettings } from './launch.ts';
-import type { TestResult } from './results.ts';
+import type { DeclaredTest, TestInfo, TestResult } from './results.ts';
 
 export type Message =
 	/** The file imported the library, so its own verdict is to be expected. */
 	| { type: 'library' }
 	/** The tests that are about to run or be skipped. */
-	| { type: 'plan'; tests: Pick<TestResult, 'title' | 'declaredIn'>[] }
+	| { type: 'plan'; tests: Pick<TestResult, 'id' | 'title' | 'declaredIn'>[] }
+	/** All that a file has declared so far. */
+	| { type: 'outline'; tests: DeclaredTest[]; declaredIn?: string }
+	/** A test begins, with its hooks and all its tries. */
+	| { type: 'started'; test: TestInfo; declaredIn?: string }
 	/** A test or hook has begun, and has `limit` milliseconds if not the job's. */
 	| { type: 'test'; title: string; limit?: number }
 	/** `part` is the number of the part of the output that the test has printed. */

@@ -24,7 +24,23 @@ export interface Failure {
 
 export type Status = 'passed' | 'failed' | 'skipped' | 'todo';
 
+export interface TestInfo {
+	/** Tells it from the file's other tests, also where a title repeats. It is empty for the script itself. */
+	id: string;
+	title: string;
+	location?: Location;
+}
+
+/** A test, or a group if it has `children`. */
+export interface DeclaredTest extends TestInfo {
+	/** The last part of the title. */
+	name: string;
+	children?: DeclaredTest[];
+}
+
 export interface TestResult {
+	/** See `TestInfo`. It is present when `JobSettings.locations` asks for it. */
+	id?: string;
 	/** Enclosing `describe` titles and the test's own, joined by ` > `. Empty for the script itself. */
 	title: string;
 	status: Status;
@@ -35,7 +51,7 @@ export interface TestResult {
 	duration: number;
 	/** Where the test is declared; present when `JobSettings.locations` asks for it. */
 	location?: Location;
-	/** What a failed test and its hooks printed, where that could be told from the rest. */
+	/** What it and its hooks printed, where that could be told from the rest. Unless it failed, only `events` keep that. */
 	output?: string;
 	/** It failed, and then passed on a retry. */
 	flaky?: boolean;

@@ -1,5 +1,6 @@
 // What a front end builds its own `test`, `describe` and hooks on. Ours is one, and so is each dialect's.
 
+import { settings } from '../../context/settings.ts';
 import { scheduleTests } from '../file/lifecycle.ts';
 import { currentAttempt, script } from '../run/attempt.ts';
 import {
@@ -29,10 +30,13 @@ interface Declaration {
 	data?: unknown;
 	/** By default, the group that is being declared. */
 	parent?: Group;
+	/** By default, the place of this call. */
+	site?: Error;
+	file?: string;
 }
 
-/** Queues a test. `site` is by default the place of this call. */
-export function addTest(test: Declaration & Pick<Test, 'run' | 'source' | 'method' | 'file'> & { site?: Error }): Test {
+/** Queues a test. */
+export function addTest(test: Declaration & Pick<Test, 'run' | 'source' | 'method'>): Test {
 	const {
 		name,
 		mode = 'run',
@@ -55,9 +59,18 @@ export function addTest(test: Declaration & Pick<Test, 'run' | 'source' | 'metho
 }
 
 /** Adds an empty group, to be filled by `declareIn()` or through its `deferred`. */
-export function addGroup({ name, mode = 'run', options = {}, parent = suite.open, data }: Declaration): Group {
+export function addGroup({
+	name,
+	mode = 'run',
+	options = {},
+	parent = suite.open,
+	data,
+	site,
+	file,
+}: Declaration): Group {
 	const group = createGroup(name, mode, options, parent);
 	group.data = data;
+	if (settings.locations) Object.assign(group, { site: site ?? new Error(), file });
 	parent.children.push(group);
 	return group;
 }

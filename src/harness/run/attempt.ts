@@ -12,6 +12,7 @@ import { stackTail, userFrames } from '../../format/failure/stack.ts';
 import { plural } from '../../format/text/escape.ts';
 import { type Failure, plainFailure, type TestResult } from '../../protocol/results.ts';
 import { dialect } from '../tree/dialect.ts';
+import { idOf } from '../tree/ids.ts';
 import { boundTitle } from '../tree/titles.ts';
 import { type AroundHook, type Context, type Group, locate, type Step, type Test } from '../tree/tree.ts';
 import { Clock } from './clock.ts';
@@ -234,6 +235,7 @@ export class Attempt implements Context {
 		const result: TestResult = { title: this.scope.title, status, failures, duration: this.elapsed };
 		if (this.file) result.declaredIn = this.file;
 		if (status === 'skipped') result.reason = skipReason;
+		if (test && settings.locations) result.id = idOf(test);
 		if (test && (settings.locations || failures.length)) result.location = locate(test);
 		return result;
 	}

@@ -9,6 +9,7 @@ import { within } from './activity.ts';
 import { Attempt, ended } from './attempt.ts';
 import { holdOutput } from './held-output.ts';
 import { runCleanUps, runHooks } from './hooks.ts';
+import { sendStart } from './outline.ts';
 import { report } from './output.ts';
 
 /** `beforeRetry` may hold a retry back. `blocked` is a failed `setUpAll`, with which the test then fails. */
@@ -16,6 +17,7 @@ export async function runTest(test: Test, beforeRetry?: () => Promise<void>, blo
 	let decisive: Attempt | undefined;
 	let duration = 0;
 	let retried = false;
+	sendStart(test);
 	for (let repeats = 0; repeats <= (optionOf(test, 'repeats') ?? 0); repeats++) {
 		let attempt: Attempt;
 		for (let retries = 0; ; retries++) {

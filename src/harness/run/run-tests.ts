@@ -6,6 +6,7 @@ import { isCi, settings } from '../../context/settings.ts';
 import { currentHost } from '../../protocol/messages.ts';
 import { dialect } from '../tree/dialect.ts';
 import { reasonToSkip, selectTests } from '../tree/filter.ts';
+import { idOf } from '../tree/ids.ts';
 import { boundTitle } from '../tree/titles.ts';
 import {
 	type Group,
@@ -23,6 +24,7 @@ import {
 import { within } from './activity.ts';
 import { Attempt, script } from './attempt.ts';
 import { runHooks } from './hooks.ts';
+import { offerOutline, sendOutline } from './outline.ts';
 import { beginTestOutput, report } from './output.ts';
 import { conclude, runTest } from './run-test.ts';
 
@@ -48,6 +50,11 @@ export function hasQueuedTests(): boolean {
 export async function runQueuedTests(): Promise<void> {
 	const queued = root.children.slice(taken);
 	taken = root.children.length;
+	if (settings.listsTests) {
+		mayLeaveOpen = true;
+		return sendOutline([...selectTests(suite.tests)].filter((test) => dialect.matches?.(test) !== false));
+	}
+	offerOutline(suite.tests);
 	const selected = selectTests(queued.flatMap(testsIn));
 	const marked = suite.tests.find((test) => hasMode(test, 'only'));
 	if (marked && (dialect.forbidsOnly ?? isCi())) {
@@ -70,7 +77,11 @@ export async function runQueuedTests(): Promise<void> {
 
 /** Tells the runner which tests are to come, in case the process dies. */
 export function announce(tests: readonly Test[]): void {
-	const planned = tests.map(({ title, file }) => ({ title: boundTitle(title), declaredIn: file }));
+	const planned = tests.map((test) => ({
+		id: settings.locations ? idOf(test) : undefined,
+		title: boundTitle(test.title),
+		declaredIn: test.file,
+	}));
 	currentHost()?.send({ type: 'plan', tests: planned });
 	beginTestOutput();
 }
@@ -172,8 +183,8 @@ function settleUnrun(test: Test, blocked: Attempt | undefined): boolean {
 	const { failedSetUpAll } = dialect;
 	const unplanned = plan.get(test);
 	if (unplanned === undefined && hasMode(test, 'todo')) {
-		const location = settings.locations ? locate(test) : undefined;
-		conclude(test, { title: test.title, status: 'todo', failures: [], duration: 0, location });
+		const place = settings.locations && { id: idOf(test), location: locate(test) };
+		conclude(test, { title: test.title, status: 'todo', failures: [], duration: 0, ...place });
 		return true;
 	}
 	if (unplanned === undefined && (!blocked || (blocked.failed && failedSetUpAll === 'fail-with-hooks'))) return false;

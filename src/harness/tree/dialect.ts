@@ -41,6 +41,8 @@ export interface Dialect {
 	run?(): Promise<void>;
 	/** Returns a group's children in the order in which they run. Neighbours that are concurrent start together. */
 	arrange?(children: readonly Node[], group: Group): Node[];
+	/** Tells whether the runner's own patterns for names and tags let the test through. It keeps the others off a list. */
+	matches?(test: Test): boolean;
 	/** Replaces our rule for `only`, and may add others, such as a pattern for names. */
 	reasonToSkip?(test: Test): string | undefined;
 	/** Runs before the set-ups, inside the around hooks. */

@@ -3,9 +3,10 @@
 import { readSource } from '../../base/fs/files.ts';
 import { load } from '../../base/lazy.ts';
 import { type Settings, settings } from '../../context/settings.ts';
-import { selectsTitle } from '../../protocol/launch.ts';
+import { selectsTitle, type TestPick } from '../../protocol/launch.ts';
 import { dialect } from './dialect.ts';
-import { hasMode, locate, type Test } from './tree.ts';
+import { idOf, pathTo } from './ids.ts';
+import { hasMode, locate, type Node, type Test } from './tree.ts';
 
 interface Span {
 	from: number;
@@ -13,15 +14,16 @@ interface Span {
 	method?: string;
 }
 
-/** Returns the tests that `--filter`, `file:line` and `@testCase` leave to this job. */
+/** Returns the tests that `--filter`, `file:line`, an editor's picks and `@testCase` leave to this job. */
 export function selectTests(
 	tests: readonly Test[],
 	{ file, lines, filter }: Pick<Settings, 'file' | 'lines' | 'filter'> = settings,
 ): Set<Test> {
 	const { method, listMethods } = settings;
 	const atLines = lines && new Set(lines.flatMap((line) => testsAt(file, line, tests)));
+	const picks = settings.picks?.[file];
 	return new Set(
-		tests.filter(
+		(picks ? picked(tests, picks) : tests).filter(
 			(test) =>
 				selectsTitle(test.title, { filter, dialect: settings.dialect }) &&
 				(method === undefined || listMethods || test.method === method) &&
@@ -39,6 +41,19 @@ export function reasonToSkip(test: Test, focused: boolean): string | undefined {
 
 function markedSkip(test: Test): string | undefined {
 	return hasMode(test, 'skip') ? 'marked with skip' : undefined;
+}
+
+/** Returns the picks whose ids no test or group has. */
+export function lostPicks(tests: readonly Test[], picks: readonly TestPick[]): TestPick[] {
+	const known = new Set(tests.flatMap(pathTo).map(idOf));
+	return picks.filter(({ id }) => !known.has(id));
+}
+
+function picked(tests: readonly Test[], picks: readonly TestPick[]): Test[] {
+	const ids = new Set(picks.map(({ id }) => id));
+	const lines = new Set(lostPicks(tests, picks).flatMap(({ line }) => line ?? []));
+	const isOnLine = ({ site, file }: Node): boolean => lines.has((site && locate({ site, file })?.line) ?? 0);
+	return tests.filter((test) => pathTo(test).some((node) => ids.has(idOf(node)) || (lines.size && isOnLine(node))));
 }
 
 /** Finds the innermost call or method around the line that declares any tests. */

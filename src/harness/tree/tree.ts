@@ -76,6 +76,10 @@ interface Declared {
 	options: Options;
 	/** Is the front end's own. */
 	data?: unknown;
+	/** Its stack holds the declaration. A group has one only where places are asked for. */
+	site?: Error;
+	/** In a job of several files, the one that declared it. */
+	file?: string;
 }
 
 export interface Group extends Declared, Record<HookName, Step[]> {
@@ -93,8 +97,6 @@ export interface Test extends Declared {
 	/** The function that the user wrote, which `run` may wrap. */
 	source?: unknown;
 	site: Error;
-	/** In a job of several files, the one that declared it. */
-	file?: string;
 	/** The name of the `TestCase` method that it stands for. */
 	method?: string;
 	/** Is absent until it has been reported, and for a test that this job leaves out. */

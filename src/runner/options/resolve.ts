@@ -39,6 +39,8 @@ interface Fields extends ProjectOptions {
 	dataprovider?: string;
 	method?: string;
 	list: boolean;
+	listTests?: boolean;
+	serve?: boolean;
 	failed: boolean;
 	/** A git ref. */
 	changed?: string;
@@ -237,7 +239,8 @@ async function readLayer(directory: string, named?: string): Promise<Options['co
 	if (!config) return undefined;
 	const { file } = config;
 	const options: Layer = validate(config.options, file);
-	if (options.config) throw new UsageError(`${file}: "config" works only on the command line.`);
+	const misplaced = options.config ? 'config' : options.serve && 'serve';
+	if (misplaced) throw new UsageError(`${file}: "${misplaced}" works only on the command line.`);
 	return { file, options: basename(file) === file ? options : anchorPaths(options, resolve(dirname(file))) };
 }
 

@@ -71,7 +71,7 @@ const path: Kind = text('a path');
 const output: Kind = {
 	form: 'FORMAT[:FILE] or a reporter',
 	accept: (value) => {
-		const methods = ['begin', 'jobStarted', 'jobFinished', 'end'];
+		const methods = ['begin', 'jobStarted', 'testsDeclared', 'testStarted', 'testFinished', 'jobFinished', 'end'];
 		return methods.some((name) => typeof Object(value)[name] === 'function') ? value : path.accept(value);
 	},
 };
@@ -116,6 +116,7 @@ export const optionTable: Record<keyof RunOptions, Option> = {
 	shard: { kind: shard, value: 'I/N|auto', removable: true, help: 'Run one part of the suite.' },
 	shardDurations: { kind: path, value: 'FILE', help: 'Balance the parts by the durations in FILE.' },
 	list: { kind: onOff, help: 'List what is selected, and run nothing.' },
+	listTests: { kind: onOff, help: 'List each test with its line, and run none.' },
 	passWithNoTests: { kind: onOff, help: 'Exit with 0 if there is no test file.' },
 
 	jobs: {
@@ -141,6 +142,7 @@ export const optionTable: Record<keyof RunOptions, Option> = {
 		help: 'Run the files in random order.',
 	},
 	watch: { kind: many(path), short: 'w', value: '[PATH]', bare: () => [], help: 'Rerun on changes, in PATH too.' },
+	serve: { kind: onOff, help: "Take an editor's requests on stdin, as JSON." },
 	inspectBrk: { kind: address, value: '[=[HOST:]PORT]', bare: () => '9229', help: 'Wait for a debugger (port 9229).' },
 	updateSnapshots: { kind: onOff, short: 'u', help: 'Write snapshots instead of comparing them.' },
 

@@ -5,6 +5,7 @@ import { UsageError } from '../shared/usage-error.ts';
 import { describeFault, isConsole, loadFormat, type Output, planOutputs } from './formats.ts';
 import { openFileSinks, type Sink, stdoutSink } from './sink.ts';
 import { slowestReporter } from './slowest.ts';
+import { TestEvents } from './test-events.ts';
 
 export interface ReportingOptions {
 	/** Each is `FORMAT[:FILE]` or a ready reporter. */
@@ -18,6 +19,8 @@ export interface ReportingOptions {
 /** All the reporters of a run as one, which never throws. */
 export interface Reporting {
 	needsLocations: boolean;
+	/** Is present if a reporter follows each test. */
+	tests?: TestEvents;
 	begin(run: RunInfo): void;
 	jobStarted(job: JobInfo): void;
 	jobFinished(result: JobResult): void;
@@ -118,11 +121,20 @@ function fanOut(reports: Report[], sinks: Map<string | undefined, Sink>): Report
 		await settle(pending);
 	};
 
+	const followers = reports.filter(
+		({ reporter }) => reporter.testsDeclared ?? reporter.testStarted ?? reporter.testFinished,
+	);
+	const tests = followers.length ? new TestEvents((call) => tell(followers, call)) : undefined;
+
 	return {
-		needsLocations: reports.some(({ reporter }) => reporter.needsLocations),
+		needsLocations: tests !== undefined || reports.some(({ reporter }) => reporter.needsLocations),
+		tests,
 		begin,
 		jobStarted: (job) => tell(reports, (reporter) => reporter.jobStarted?.(job)),
-		jobFinished: (result) => tell(reports, (reporter) => reporter.jobFinished?.(result)),
+		jobFinished(result): void {
+			tests?.complete(result);
+			tell(reports, (reporter) => reporter.jobFinished?.(result));
+		},
 		async end(summary): Promise<string[]> {
 			if (!begun) begin({ jobs: 0, threads: 0, isolate: 'worker' });
 			await settle(pending);

@@ -10,8 +10,8 @@ import type { Assignment } from '../spawn/job-log.ts';
 const readNatively =
 	/^(NODE_(?!ENV$)|UV_|LC_|LANG(UAGE)?$|ICU_|OPENSSL_|SSL_CERT_|LD_|DYLD_|(HTTPS?|NO)_PROXY$|TZ$|HOME$|TMPDIR$)/i;
 /** These differ from run to run, and no verdict depends on them. */
-const incidental = new Set(['dependencies', 'locations', 'records', 'server', 'checker', 'generation']);
-const filters = new Set(['filter', 'lines', 'testNamePattern', 'grep', 'fgrep']);
+const incidental = new Set(['dependencies', 'locations', 'events', 'records', 'server', 'checker', 'generation']);
+const filters = new Set(['filter', 'lines', 'picks', 'testNamePattern', 'grep', 'fgrep']);
 
 /** Returns what is the same for all jobs of a round. */
 export function describeMachine({ node }: Options): string {

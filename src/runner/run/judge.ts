@@ -5,6 +5,7 @@ import { describeMismatch } from '../../format/diff/mismatch.ts';
 import { plural } from '../../format/text/escape.ts';
 import { inertLine } from '../../format/text/inert.ts';
 import { findImporter } from '../../loader/resolve/written-imports.ts';
+import { isNarrowed } from '../../protocol/launch.ts';
 import { exitCodes, type Failure, failedScript, plainFailure, type TestResult } from '../../protocol/results.ts';
 import type { Job } from '../plan/job.ts';
 import { type JobLog, stdoutLimit } from '../spawn/job-log.ts';
@@ -78,7 +79,7 @@ function cutShort(death: string, { planned, results, running }: JobLog): TestRes
 	const note = unrun.length ? `\n\nThis left ${plural(unrun.length, 'test')} unrun:${listed.join('')}${more}` : '';
 	const reason = 'not run, since its process had ended';
 	return [
-		{ ...(hit ?? open[0] ?? planned.at(-1)), ...failedScript(death + note, running) },
+		{ ...(hit ?? open[0] ?? planned.at(-1)), id: hit?.id, ...failedScript(death + note, running) },
 		...unrun.map((test): TestResult => ({ ...test, status: 'skipped', reason, failures: [], duration: 0 })),
 	];
 }
@@ -137,8 +138,7 @@ function describeSilence(
 	{ usesLibrary, calledExit, assignment }: JobLog,
 	results: TestResult[],
 ): string | undefined {
-	const { filter, lines } = assignment.settings;
-	if (results.some(isTitledOrFailed) || (usesLibrary && (filter ?? lines) !== undefined)) return undefined;
+	if (results.some(isTitledOrFailed) || (usesLibrary && isNarrowed(assignment.settings))) return undefined;
 	if (expects === 'tests') return 'It has tests for node:test, but exited before any of them was reported.';
 	if (usesLibrary) return undefined;
 	const helper =

@@ -4,13 +4,15 @@ import type { JobInfo, JobResult } from '../../../reporters/types.ts';
 import { detectCi } from '../../base/ci.ts';
 import { expectsDebugger } from '../../base/debugging.ts';
 import type { TypeChecker } from '../../dialects/shared/config/reader.ts';
-import { type JobSettings, matchesFilter, selectsTitle } from '../../protocol/launch.ts';
+import { isNarrowed, type JobSettings, matchesFilter, selectsTitle } from '../../protocol/launch.ts';
 import { failedScript, type TestResult } from '../../protocol/results.ts';
 import { isCountedFromOutside } from '../coverage/wrappers.ts';
 import type { Options } from '../options/resolve.ts';
 import { defaultOptions } from '../options/resolve.ts';
 import type { Job } from '../plan/job.ts';
+import type { TestEvents } from '../report/test-events.ts';
 import type { Dependence, Reuse } from '../reuse/reuse.ts';
+import { nameOf } from '../select/discovery.ts';
 import type { Assignment, JobLog } from '../spawn/job-log.ts';
 import type { Pool } from '../spawn/pool.ts';
 import { withHint } from './hints.ts';
@@ -22,11 +24,15 @@ export interface RunContext {
 	options: Options;
 	pool: Pool;
 	/** The settings that all jobs of the run share. */
-	shared: Pick<JobSettings, 'cache' | 'records' | 'locations' | 'updateSnapshots'>;
+	shared: Pick<JobSettings, 'cache' | 'records' | 'locations' | 'events' | 'updateSnapshots'>;
 	/** Aborts when no more is to be started. */
 	stop: AbortSignal;
 	/** Stands in for each project's own filter. */
 	filter?: string;
+	picks?: JobSettings['picks'];
+	/** Is present if a reporter follows each test. */
+	events?: TestEvents;
+	onDebugger?(url: string): void;
 	/** Is present where jobs record their inputs. */
 	reuse?: Reuse;
 	/** Tells whether the run has stopped, as it may while a job's last pass is checked. */
@@ -75,9 +81,7 @@ export async function runJob(
 	};
 	const finish = (tests: TestResult[], execution?: JobLog): JobResult => ({
 		...describeJob(job),
-		tests: tests.map((test) =>
-			hasFailed(test) ? { ...test, failures: test.failures.map((each) => withHint(each, job)) } : test,
-		),
+		tests: tests.map((test) => withHints(test, job)),
 		output: execution ? outputOf(job, execution) : '',
 		outerOutput: execution?.outerOutput,
 		notices: execution?.notices ?? [],
@@ -95,6 +99,7 @@ export async function runJob(
 	const assignment = assignmentOf(job, context, onStart);
 	const { settings } = assignment;
 	settings.dependencies = checker !== undefined;
+	if (context.events) assignment.onProgress = relay(job, context.events, !checker && !job.project.options.retry);
 	const pass = context.reuse && (await context.reuse.find(job, assignment, checker));
 	if (typeof pass === 'object') {
 		announce();
@@ -138,8 +143,28 @@ export async function runJob(
 	return { result, followUps, execution, dependence: context.reuse?.note(job, assignment, result, execution) };
 }
 
+/** `isLastRun` is false if the file may run again, which could overturn its results. */
+function relay(job: Job, events: TestEvents, isLastRun: boolean): Assignment['onProgress'] {
+	const infoOf = (declaredIn?: string): JobInfo => ({
+		...describeJob(job),
+		file: declaredIn ? nameOf(declaredIn) : job.file,
+	});
+	return (progress) => {
+		if (progress.type === 'outline') events.declared(infoOf(progress.declaredIn), progress.tests);
+		else if (progress.type === 'started') events.started(infoOf(progress.declaredIn), progress.test);
+		else {
+			const { id, declaredIn, ...result } = withHints(progress.result, job);
+			if (isLastRun && id !== undefined) events.finished(infoOf(declaredIn), { id, ...result });
+		}
+	};
+}
+
+function withHints(test: TestResult, job: Job): TestResult {
+	return hasFailed(test) ? { ...test, failures: test.failures.map((each) => withHint(each, job)) } : test;
+}
+
 export function assignmentOf(job: Job, context: RunContext, onStart: () => void): Assignment {
-	const { options } = context;
+	const { options, onDebugger } = context;
 	const settings = settingsOf(job, context);
 	const { env, nodeOptions = [], timeout = job.project.options.timeout } = job.annotations;
 	const flags = options.inspectBrk ? [...nodeOptions, `--inspect-brk=${options.inspectBrk}`] : nodeOptions;
@@ -156,7 +181,7 @@ export function assignmentOf(job: Job, context: RunContext, onStart: () => void)
 	const isDefault =
 		timeout === defaultOptions().timeout && (job.annotations.timeout ?? options.given.timeout) === undefined;
 	const scriptLimit = settings.dialect && isDefault ? 0 : limit;
-	return { settings, env, nodeOptions: flags, ownProcess, timeout: scriptLimit, batchable, onStart };
+	return { settings, env, nodeOptions: flags, ownProcess, timeout: scriptLimit, batchable, onStart, onDebugger };
 }
 
 function followUpsOf(job: Job, methods: string[] = []): Job[] {
@@ -167,7 +192,7 @@ export function hasFailed({ status }: TestResult): boolean {
 	return status === 'failed';
 }
 
-function settingsOf(job: Job, { shared, filter: given }: RunContext): JobSettings {
+function settingsOf(job: Job, { shared, filter: given, picks }: RunContext): JobSettings {
 	const { annotations, path, file, variant, dataSet, method, lines, project, dialect, environment } = job;
 	const own = project.options;
 	const filter = given ?? own.filter;
@@ -186,6 +211,7 @@ function settingsOf(job: Job, { shared, filter: given }: RunContext): JobSetting
 		data: job.data,
 		method,
 		lines,
+		picks: picks && picksOf(job, picks),
 		filter: namesJob ? undefined : filter,
 		listMethods: annotations.testCase && method === undefined,
 		bypassFinals: own.bypassFinals || annotations.bypassFinals,
@@ -201,8 +227,10 @@ function settingsOf(job: Job, { shared, filter: given }: RunContext): JobSetting
 	};
 }
 
-function isNarrowed({ filter, lines }: JobSettings): boolean {
-	return filter !== undefined || lines !== undefined;
+/** A job's settings may travel in a variable, which has no room for the picks of other files. */
+function picksOf({ path, together }: Job, all: NonNullable<JobSettings['picks']>): JobSettings['picks'] {
+	const own = Object.entries(all).filter(([file]) => file === path || together?.includes(nameOf(file)));
+	return own.length ? Object.fromEntries(own) : undefined;
 }
 
 /** Scripts and other tools' tests cannot be filtered before they run. Their failures are shown all the same. */

@@ -25,6 +25,7 @@ export async function runJobs(
 	const checkers = new Map([...projects].map((each) => [each, each?.openChecker?.(context.shared.cache)]));
 	let halted = false;
 	let leftOut = false;
+	context.events = reporting.tests;
 	context.isHalted = () => halted || stop.aborted;
 
 	const runOne = async (job: Job): Promise<void> => {
@@ -49,7 +50,7 @@ export async function runJobs(
 	};
 	let turn = Promise.resolve();
 	const runInTurn = (job: Job): Promise<void> => {
-		if (job.project.dialect?.sharing !== 'serial') return runOne(job);
+		if (job.project.dialect?.sharing !== 'serial' && !options.inspectBrk) return runOne(job);
 		turn = turn.then(() => runOne(job));
 		return turn;
 	};

@@ -1,8 +1,8 @@
-// A run from options to summary. In watch mode, one session holds many rounds.
+// A run from options to summary. In watch mode and for an editor, one session holds many rounds.
 
 import type { CoverageMapData } from 'istanbul-lib-coverage';
 import { hasFailed } from '../../../reporters/results.ts';
-import type { Summary } from '../../../reporters/types.ts';
+import type { Reporter, Summary } from '../../../reporters/types.ts';
 import { stat } from '../../base/fs/files.ts';
 import { now } from '../../base/natives.ts';
 import type { Coverage } from '../coverage/index.ts';
@@ -18,6 +18,7 @@ import { findRuntime } from '../plan/requirements.ts';
 import { loadReporters } from '../report/fan-out.ts';
 import { describeRestarts, summarize } from '../report/summary.ts';
 import type { Reuse } from '../reuse/reuse.ts';
+import type { TestFile } from '../select/claims.ts';
 import { splitLine } from '../select/discovery.ts';
 import { filtersOf, finishOptions, type Selection, selectFiles } from '../select/selection.ts';
 import { UsageError } from '../shared/usage-error.ts';
@@ -26,6 +27,7 @@ import { Pool } from '../spawn/pool.ts';
 import { mostLanes } from '../spawn/spare-cores.ts';
 import { explainJobs, whyNoReuse } from './explain.ts';
 import { describeHandovers, handOver } from './handover.ts';
+import type { Listing } from './list-tests.ts';
 import { startObservers } from './observers.ts';
 import type { FinishedJob, RunContext } from './run-job.ts';
 import { runJobs } from './run-jobs.ts';
@@ -46,6 +48,12 @@ export interface Round {
 	updateSnapshots?: boolean;
 	/** Runs only the tests with this text in their titles, whatever the options say. */
 	filter?: string;
+	/** By path, the only tests of a file to run. */
+	picks?: RunContext['picks'];
+	/** Is told of the round besides the reporters of the options. */
+	reporter?: Reporter;
+	/** Makes each job wait for a debugger on a free port, and is given its address. */
+	onDebugger?: (url: string) => void;
 	/** Runs every job, although `cached` is on. */
 	isForced?: boolean;
 	/** Is told why each job must run, or nothing if its pass would be reused. No job then runs. */
@@ -111,10 +119,18 @@ export class Session {
 		updateSnapshots,
 		isForced,
 		filter,
+		picks,
+		reporter,
+		onDebugger,
 		explain,
 	}: Round): Promise<Summary> {
 		const { cache } = this;
-		const options = filter === undefined ? this.options : { ...this.options, filter };
+		const options: Options = {
+			...this.options,
+			...(filter !== undefined && { filter }),
+			...(reporter && { output: [...this.options.output, reporter] }),
+			...(onDebugger && { inspectBrk: '127.0.0.1:0' }),
+		};
 		const start = this.#opened ?? now();
 		this.#opened = undefined;
 		const { files, shard } = selection ?? (await selectFiles(options, this.pool.records));
@@ -160,10 +176,11 @@ export class Session {
 		const shared: RunContext['shared'] = {
 			cache,
 			locations: reporting.needsLocations,
+			events: reporting.tests !== undefined,
 			records: reuse !== undefined,
 			updateSnapshots: updatesSnapshots,
 		};
-		const context = { options, pool, shared, stop, reuse, filter };
+		const context = { options, pool, shared, stop, reuse, filter, picks, onDebugger };
 		const ours = jobs.filter(({ handover }) => handover === undefined);
 		let { results, stopped } = await runJobs(ours, context, reporting, onFinished);
 		reuse?.end();
@@ -192,13 +209,13 @@ export class Session {
 
 		const narrowed = filtersOf(options).length > 0 || stopped !== undefined;
 		const byLine = new Set(files.filter(({ lines }) => lines).map(({ path }) => path));
-		pool.records.noteResults(results, (path) => narrowed || byLine.has(path));
+		pool.records.noteResults(results, (path) => narrowed || byLine.has(path) || picks?.[path] !== undefined);
 		pool.records.save();
 		rememberConditions(cache, jobs[0]?.dialect?.nodeConditions);
 
 		const noneSelected =
 			jobs.length > 0 && !stopped && !shard && !errors.length && results.every(({ tests }) => !tests.length);
-		if (noneSelected) errors.push(whyNoneSelected(options, byLine.size > 0));
+		if (noneSelected) errors.push(whyNoneSelected(options, byLine.size > 0, Object.keys(picks ?? {}).length > 0));
 		errors.push(...(covered?.errors ?? []), ...(stopped ? [] : wrapped.errors));
 		const summary = summarize(results, { duration: now() - start, stopped, errors, noneSelected });
 		if (shard && covered) summary.coverageCounts = covered.counts;
@@ -207,6 +224,25 @@ export class Session {
 			process.stderr.write(describeRestarts(results));
 		for (const fault of faults) process.stderr.write(`${fault}\n`);
 		return faults.length ? { ...summary, errors: [...errors, ...faults], exitCode: summary.exitCode || 1 } : summary;
+	}
+
+	/** Loads the files, and runs none of their tests. */
+	async list(files: TestFile[], { stop, withSetUps }: { stop: AbortSignal; withSetUps: boolean }): Promise<Listing[]> {
+		const { options, cache } = this;
+		const projects = [...new Set(files.flatMap((file) => (handoverOf(file) === undefined ? file.project : [])))];
+		const lanes = boundOf(options, projects);
+		const [error] = withSetUps ? await this.setUps.run(options.setup, projects, new Set(projects), lanes) : [];
+		if (error) throw new UsageError(error);
+		const shared = { cache, locations: true, updateSnapshots: false };
+		const context = { options, pool: this.#renewPool(), shared, stop };
+		return (await import('./list-tests.ts')).listTests(files, context);
+	}
+
+	/** Starts the workers that a later round of these files would have to wait for. */
+	warmFor(files: readonly TestFile[]): void {
+		if (this.options.isolate !== 'worker' || this.options.inspectBrk) return;
+		const isVitest = files.some(({ project }) => project.dialect?.runner === 'vitest');
+		this.pool.warm(files.length, isVitest ? likelyConditions(this.cache) : []);
 	}
 
 	/** Ends the workers and tears the setup down. Returns what went wrong in that. */
@@ -272,7 +308,8 @@ function isOneNamedFile({ paths }: Options, [file, second]: Selection['files']):
 	return isNamed && !second && !file?.facts.usesNodeTest;
 }
 
-function whyNoneSelected({ filter }: Options, isByLine: boolean): string {
+function whyNoneSelected({ filter }: Options, isByLine: boolean, isPicked: boolean): string {
+	if (isPicked) return 'None of the chosen tests is in its file any more.';
 	if (filter !== undefined) return `No test has '${filter}' in its title or path.`;
 	return isByLine
 		? 'No test holds the given line.'

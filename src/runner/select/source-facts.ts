@@ -57,6 +57,13 @@ export class SourceFacts {
 		return this.#code.search(declaration) >= 0;
 	}
 
+	/** It queues its tests with our functions, so loading it does not run them, as it would those of a mere script. */
+	get queuesTests(): boolean {
+		const isOurs = ({ specifier, bindings }: Import): boolean =>
+			specifier === 'plain-tester' && (this.declaresTests || /\b(test\w*|describe|TestCase)\b/.test(bindings));
+		return this.#imports.some(isOurs) && !this.#takesTestsFrom('node:test') && !this.#takesTestsFrom('tape');
+	}
+
 	/** It declares tests with functions that it gets from nowhere, or from Mocha. */
 	get usesGlobals(): boolean {
 		if (!this.declaresTests) return false;

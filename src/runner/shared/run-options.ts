@@ -24,6 +24,7 @@ export interface RunOptions {
 	shard?: string | false;
 	shardDurations?: string;
 	list?: boolean;
+	listTests?: boolean;
 	passWithNoTests?: boolean;
 	jobs?: number;
 	isolate?: 'worker' | 'process';
@@ -36,6 +37,8 @@ export interface RunOptions {
 	shuffle?: number | boolean;
 	/** `true`, or paths to watch besides those that the tests load. */
 	watch?: Many<string> | boolean;
+	/** Works only on the command line. */
+	serve?: boolean;
 	/** `[host:]port`; `true` is 9229. */
 	inspectBrk?: string | number | boolean;
 	updateSnapshots?: boolean;

@@ -19,6 +19,9 @@ export interface Ending {
 	signal: string | null;
 }
 
+/** A `result` comes once it has its output. */
+export type Progress = Extract<Message, { type: 'outline' | 'started' | 'result' }>;
+
 export interface Assignment {
 	settings: JobSettings;
 	env?: Record<string, string>;
@@ -30,6 +33,9 @@ export interface Assignment {
 	/** A worker may run the next job without waiting for this one to be judged. */
 	batchable: boolean;
 	onStart(): void;
+	onProgress?(progress: Progress): void;
+	/** Gets the address at which the job's process waits for a debugger. */
+	onDebugger?(url: string): void;
 }
 
 export class JobLog {
@@ -39,10 +45,10 @@ export class JobLog {
 	readonly stdout: Capture = new Capture(stdoutLimit);
 	/** Both streams, for people to read. */
 	readonly output: Capture = new Capture(shownLimit);
-	readonly parts: OutputParts = new OutputParts(shownLimit);
-	/** What was printed outside the tests, once one has failed. */
+	readonly parts: OutputParts;
+	/** What was printed outside the tests, once one has got its own output. */
 	outerOutput?: string;
-	readonly planned: Pick<TestResult, 'title' | 'declaredIn'>[] = [];
+	readonly planned: Pick<TestResult, 'id' | 'title' | 'declaredIn'>[] = [];
 	readonly heldLocks: string[] = [];
 	started = false;
 	usesLibrary = false;
@@ -76,6 +82,8 @@ export class JobLog {
 		this.assignment = assignment;
 		this.limit = assignment.timeout;
 		this.#onSettled = onSettled;
+		this.parts = new OutputParts(shownLimit, assignment.settings.events === true);
+		this.parts.onWhole = (result): void => assignment.onProgress?.({ type: 'result', result });
 	}
 
 	/** Notes that the job before it in the batch has ended. */
@@ -86,7 +94,7 @@ export class JobLog {
 	/** All that it reported and printed has been read. */
 	settle(): void {
 		this.duration ??= now() - this.#startedAt;
-		this.outerOutput = this.parts.deal();
+		this.outerOutput = this.parts.finish();
 		this.#onSettled(this);
 	}
 
@@ -112,8 +120,12 @@ export class JobLog {
 				break;
 			case 'result':
 				this.results.push(message.result);
-				if (message.part !== undefined) this.parts.claim(message.part, message.result);
+				this.parts.claim(message.part, message.result);
 				this.running = '';
+				break;
+			case 'outline':
+			case 'started':
+				this.assignment.onProgress?.(message);
 				break;
 			case 'lock':
 				this.awaitedLock = message.held ? undefined : message.name;

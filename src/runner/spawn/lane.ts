@@ -120,6 +120,7 @@ export class Lane {
 		// A debugger needs to be told where to attach, and its user wants to see the output as it comes.
 		if (nodeOptions.some((flag) => flag.startsWith('--inspect'))) {
 			for (const stream of [child.stdout, child.stderr]) stream?.on('data', (bytes) => process.stderr.write(bytes));
+			findInspector(child, (url) => log.assignment.onDebugger?.(url));
 		}
 		return this.#runOnce(log, own);
 	}
@@ -171,6 +172,19 @@ export class Lane {
 		if (running.hasEnded) this.#journal.skipRest();
 		this.batch = running.listener = this.#running = undefined;
 	}
+}
+
+/** Node names its inspector's address before any code runs. */
+function findInspector({ stderr }: ChildProcess, found: (url: string) => void): void {
+	let text = '';
+	const read = (bytes: Buffer): void => {
+		text = text.slice(-200) + bytes;
+		const url = /Debugger listening on (ws:\S+)\s/.exec(text)?.[1];
+		if (!url) return;
+		stderr?.off('data', read);
+		found(url);
+	};
+	stderr?.on('data', read);
 }
 
 function taskOf({ assignment: { settings, env } }: JobLog): Task {

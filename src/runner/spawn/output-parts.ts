@@ -4,13 +4,20 @@ import { Capture } from './capture.ts';
 /** A job's output, cut where its tests begin and end. Each stream arrives at its own pace, and so do the results. */
 export class OutputParts {
 	readonly #limit: number;
-	/** `null` stands for the part of a test that did not fail. */
+	readonly #keepsAll: boolean;
+	/** `null` stands for a part that has gone to its test, or that nobody wants. */
 	readonly #parts: (Capture | null)[] = [];
 	readonly #positions = { stdout: 0, stderr: 0 };
-	readonly #failed = new Map<number, TestResult>();
+	/** The results that wait for their output, in order. */
+	readonly #waiting: { result: TestResult; position?: number }[] = [];
+	#hasDealt = false;
+	/** Is told of each result once it has its output. */
+	onWhole: ((result: TestResult) => void) | undefined;
 
-	constructor(limit: number) {
+	/** Without `keepsAll`, only a failed test gets its output. */
+	constructor(limit: number, keepsAll: boolean) {
 		this.#limit = limit;
+		this.#keepsAll = keepsAll;
 	}
 
 	add(stream: 'stdout' | 'stderr', bytes: Buffer): void {
@@ -21,21 +28,36 @@ export class OutputParts {
 
 	cut(stream: 'stdout' | 'stderr'): void {
 		this.#positions[stream]++;
+		this.#dealBefore();
 	}
 
-	claim(position: number, result: TestResult): void {
-		if (result.status === 'failed') this.#failed.set(position, result);
-		else this.#parts[position] = null;
+	/** `position` is absent for a test that has printed nothing. */
+	claim(position: number | undefined, result: TestResult): void {
+		if (this.#keepsAll || (result.status === 'failed' && position !== undefined)) {
+			this.#waiting.push({ result, position });
+			this.#dealBefore();
+		} else if (position !== undefined) this.#parts[position] = null;
 	}
 
-	/** Gives each failed test its output. Returns what no test has printed, or nothing if none has failed. */
-	deal(): string | undefined {
-		if (!this.#failed.size) return undefined;
-		for (const [position, result] of this.#failed) result.output = this.#parts[position]?.text() ?? '';
+	/** Gives the last tests their output. Returns what no test has printed, or nothing if none has got its own. */
+	finish(): string | undefined {
+		this.#dealBefore(Number.POSITIVE_INFINITY);
+		if (!this.#hasDealt) return undefined;
 		const rest = new Capture(this.#limit);
-		for (const [position, part] of this.#parts.entries()) {
-			if (part && !this.#failed.has(position)) rest.add(Buffer.from(part.text()));
-		}
+		for (const part of this.#parts) if (part) rest.add(Buffer.from(part.text()));
 		return rest.text();
+	}
+
+	#dealBefore(end = Math.min(this.#positions.stdout, this.#positions.stderr)): void {
+		for (let next = this.#waiting[0]; next && (next.position ?? -1) < end; next = this.#waiting[0]) {
+			const { result, position } = next;
+			this.#waiting.shift();
+			if (position !== undefined) {
+				result.output = this.#parts[position]?.text() ?? '';
+				this.#parts[position] = null;
+				this.#hasDealt = true;
+			}
+			this.onWhole?.(result);
+		}
 	}
 }

@@ -70,10 +70,11 @@ export class Pool {
 		if (node) process.execPath = node;
 	}
 
-	/** Starts workers ahead of their first job, so that they boot while the runner plans. */
+	/** Starts workers ahead of their first job, so that they boot while the runner plans. One that is running stays. */
 	warm(count: number, conditions?: readonly string[]): void {
 		if (!this.#hasWorkers) return;
-		for (let index = 0; index < Math.min(count, this.size); index++) this.#lane(index).warm(conditions);
+		for (let index = 0; index < Math.min(count, this.size); index++)
+			if (!this.#lane(index).isWarm) this.#lane(index).warm(conditions);
 	}
 
 	/** Queues a job, an urgent one first. Resolves with nothing if it is cancelled before it has run. */

@@ -71,9 +71,9 @@ export class Suite {
 		for (const path of paths) this.owed.add(path);
 	}
 
-	beginRound(): Selection {
+	beginRound(files: TestFile[]): Selection {
 		this.#recorded.clear();
-		return { ...this.#selection, files: this.due };
+		return { ...this.#selection, files };
 	}
 
 	/** A file's imports and its dialect may have changed, so it is read anew. */
@@ -87,7 +87,7 @@ export class Suite {
 		for (const path of new Set([job.path, ...(together?.map((file) => resolve(file)) ?? [])])) {
 			if (!this.#recorded.has(path)) {
 				this.#recorded.add(path);
-				this.runs.delete(path);
+				this.#forget(path, dependence);
 				this.failing.delete(path);
 			}
 			if (decided) continue;
@@ -101,6 +101,14 @@ export class Suite {
 			run.isOpen ||= hasUnseenProvider || !dependence || dependence.isOpen || result.tests.some(failedToLoad);
 		}
 		if (result.tests.some(hasFailed)) this.failing.add(job.path);
+	}
+
+	/** A run of picked tests replaces only an earlier run of the same ones, since the others keep their results. */
+	#forget(path: string, latest: Dependence | undefined): void {
+		const picksOf = (each?: Dependence): string | undefined => JSON.stringify(each?.assignment.settings.picks?.[path]);
+		const [run, picks] = [this.runs.get(path), picksOf(latest)];
+		if (run && picks) run.dependences = run.dependences.filter((each) => picksOf(each) !== picks);
+		else this.runs.delete(path);
 	}
 }
 

@@ -1,6 +1,6 @@
 // Node can never load a module anew, so the watching is done by a child, which is replaced when the config,
 // the setup or a reporter changes.
-import { type ChildProcess, spawn } from 'node:child_process';
+import { type ChildProcess, type IOType, spawn } from 'node:child_process';
 import { readKeys, say } from './terminal.ts';
 import { Tree } from './tree.ts';
 
@@ -24,11 +24,7 @@ export async function supervise(marker: string): Promise<number> {
 	}
 	const runChild = (): Promise<number> =>
 		new Promise((resolve, reject) => {
-			child = spawn(process.execPath, [...process.execArgv, ...process.argv.slice(1)], {
-				env: { ...process.env, [marker]: '1' },
-				// The channel closes if this process is killed, which the child takes for an interruption.
-				stdio: ['inherit', 'inherit', 'inherit', 'ipc'],
-			});
+			child = startChild({ [marker]: 'watch' }, ['inherit', 'inherit', 'inherit']);
 			child.on('error', reject).on('exit', (code) => resolve(code ?? (interrupted ? interruptedCode : 1)));
 		});
 
@@ -52,8 +48,17 @@ export async function supervise(marker: string): Promise<number> {
 	return code === restartCode ? interruptedCode : code;
 }
 
+/** Starts this same command again, with more variables. */
+export function startChild(variables: Record<string, string>, stdio: (IOType | number)[]): ChildProcess {
+	return spawn(process.execPath, [...process.execArgv, ...process.argv.slice(1)], {
+		env: { ...process.env, ...variables },
+		// The channel closes if this process is killed, which the child takes for an interruption.
+		stdio: [...stdio, 'ipc'],
+	});
+}
+
 /** Only scripts and JSON count, since a log of this very output would otherwise keep the restarts going. */
-function watchForEdit(): { mended: Promise<void>; close(): void } {
+export function watchForEdit(): { mended: Promise<void>; close(): void } {
 	let touched = (_path: string): void => {};
 	const mended = new Promise<void>((resolve) => {
 		touched = (path): void => void (/\.([cm]?[jt]sx?|json)$/.test(path) && setTimeout(resolve, 50));

@@ -69,7 +69,7 @@ export const jestFlags: Record<string, DialectFlag> = {
 	'--watchPathIgnorePatterns': { takes: 'list' },
 	'--expand -e': {},
 	'--findRelatedTests': { options: () => ({ related: [] }) },
-	'--collectTests': useInstead('--list'),
+	'--collectTests': useInstead('--list-tests'),
 	'--showConfig': useInstead('--info'),
 	'--clearCache': { refusal: 'Delete node_modules/.cache/plain-tester instead.' },
 };

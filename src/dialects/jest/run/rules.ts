@@ -76,10 +76,12 @@ export class Rules {
 		const { testNamePattern, randomize } = this.#jest.run;
 		if (randomize) shuffle(this.#jest);
 		const pattern = testNamePattern ? new RegExp(testNamePattern, 'i') : undefined;
+		const matches = (test: Test): boolean => pattern?.test(titleOf(test)) !== false;
 		useDialect({
+			matches,
 			reasonToSkip(test) {
 				if (isFocused && test.mode === 'run') return 'another test is marked with only';
-				return pattern?.test(titleOf(test)) === false ? 'its name does not match the pattern' : undefined;
+				return matches(test) ? undefined : 'its name does not match the pattern';
 			},
 		});
 	}

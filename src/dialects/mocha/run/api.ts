@@ -20,6 +20,9 @@ export interface Runnable {
 }
 
 export interface Suite extends EventEmitter {
+	title: string;
+	file?: string;
+	parent?: Suite;
 	tests: Runnable[];
 	suites: Suite[];
 }

@@ -4,10 +4,11 @@ import { withoutFakes } from '../../../base/fakes.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
 import { createScope, ledger } from '../../../context/scope.ts';
 import { settings } from '../../../context/settings.ts';
-import { addTest, locate, type Test } from '../../../harness/api/front-end.ts';
+import { addGroup, addTest, type Group, locate, root, type Test } from '../../../harness/api/front-end.ts';
 import { enter } from '../../../harness/run/activity.ts';
 import { Attempt } from '../../../harness/run/attempt.ts';
 import { Clock } from '../../../harness/run/clock.ts';
+import { offerOutline, sendOutline, sendStart } from '../../../harness/run/outline.ts';
 import { report } from '../../../harness/run/output.ts';
 import { conclude, requireAssertion } from '../../../harness/run/run-test.ts';
 import { announce } from '../../../harness/run/run-tests.ts';
@@ -22,7 +23,8 @@ import { withOwnFrames } from './failures.ts';
 export class Observer {
 	readonly #mocha: Mocha;
 	readonly #config: MochaSettings;
-	readonly #sites = new WeakMap<Runnable, Error>();
+	readonly #sites = new WeakMap<Runnable | Suite, Error>();
+	readonly #groups = new Map<Suite, Group>();
 	readonly #nodes = new Map<Runnable, Test>();
 	#runner: Runner | undefined;
 	#running: { runnable: Runnable; clock: Clock } | undefined;
@@ -37,6 +39,22 @@ export class Observer {
 		this.#wrap(prototype);
 	}
 
+	/** Gives the tests their ids before `only` and `grep` take any away, so it must come before the run. */
+	declare(): void {
+		if (!settings.locations) return;
+		const byFile = this.#byFile(suitesUnder(this.#mocha.suite).flatMap((suite) => suite.tests));
+		for (const { path, lines } of this.#config.files)
+			if (lines?.length !== 0) offerOutline(byFile.get(path) ?? [], path);
+	}
+
+	/** Reports the selected tests, in place of a run. */
+	list(): void {
+		this.declare();
+		const chosen = this.#select();
+		for (const { path, lines } of this.#config.files)
+			if (lines?.length !== 0) sendOutline(chosen.get(path) ?? [], path);
+	}
+
 	follow(runner: Runner): void {
 		this.#runner = runner;
 		// Ours come first, since Mocha's reporters turn an error's two sides into text.
@@ -45,6 +63,7 @@ export class Observer {
 		// Should the event loop run empty meanwhile, this is what fails.
 		if (this.#mocha.options.delay) on('ready', enter(new Attempt(createScope('Waiting for run()'))));
 		on('start', () => this.#choose());
+		on('test', (test) => test.currentRetry() || sendStart(this.#nodeOf(test)));
 		on('pass', (test) => {
 			const attempt = this.#passed ?? this.#attemptOf(test);
 			if (this.#mocha.options.dryRun) attempt.skipReason = 'this is a dry run';
@@ -66,7 +85,8 @@ export class Observer {
 	#noteSites(suite: Suite): void {
 		const value = (event: string, ...values: unknown[]): boolean => {
 			if (event === 'suite') this.#noteSites(values[0] as Suite);
-			else if (/^(test|(before|after)(All|Each))$/.test(event)) this.#sites.set(values[0] as Runnable, new Error());
+			if (/^(test|(before|after)(All|Each))$/.test(event) || (event === 'suite' && settings.locations))
+				this.#sites.set(values[0] as Runnable, new Error());
 			return Object.getPrototypeOf(suite).emit.call(suite, event, ...values);
 		};
 		Object.defineProperty(suite, 'emit', { value, writable: true, configurable: true });
@@ -120,24 +140,39 @@ export class Observer {
 
 	/** Takes out of Mocha's suites the tests that `--filter`, `file:line` or a shard leaves to others. */
 	#choose(): void {
-		const { grep, invert } = this.#mocha.options;
+		const chosen = new Set([...this.#select().values()].flat());
 		const suites = suitesUnder(this.#mocha.suite);
-		const tests = suites
+		const tests = this.#matching();
+		const dropped = new Set(tests.filter((test) => !chosen.has(this.#nodeOf(test))));
+		for (const suite of dropped.size ? suites : []) suite.tests = suite.tests.filter((test) => !dropped.has(test));
+		announce(tests.map((test) => this.#nodeOf(test)).filter((node) => chosen.has(node)));
+	}
+
+	/** Returns the tests that Mocha's own pattern lets through. */
+	#matching(): Runnable[] {
+		const { grep, invert } = this.#mocha.options;
+		return suitesUnder(this.#mocha.suite)
 			.flatMap((suite) => suite.tests)
 			.filter((test) => !grep || test.fullTitle().search(grep) >= 0 !== Boolean(invert));
+	}
+
+	/** Returns, by file, the tests that are left to this job. */
+	#select(): Map<string, Test[]> {
+		const lines = new Map(this.#config.files.map(({ path, lines }) => [path, lines]));
+		return new Map(
+			[...this.#byFile(this.#matching())].map(([file, own]) => {
+				const isNamed = settings.filter !== undefined && matchesFilter(displayPath(file), settings.filter);
+				const filter = isNamed ? undefined : settings.filter;
+				return [file, [...selectTests(own, { file, lines: lines.get(file), filter })]];
+			}),
+		);
+	}
+
+	#byFile(tests: Runnable[]): Map<string, Test[]> {
 		const nodes = tests.map((test) => this.#nodeOf(test));
 		const byFile = new Map<string, Test[]>(nodes.map(({ file = '' }) => [file, []]));
 		for (const node of nodes) byFile.get(node.file ?? '')?.push(node);
-		const lines = new Map(this.#config.files.map(({ path, lines }) => [path, lines]));
-		const chosen = new Set(
-			[...byFile].flatMap(([file, own]) => {
-				const isNamed = settings.filter !== undefined && matchesFilter(displayPath(file), settings.filter);
-				return [...selectTests(own, { file, lines: lines.get(file), filter: isNamed ? undefined : settings.filter })];
-			}),
-		);
-		const dropped = new Set(tests.filter((test) => !chosen.has(this.#nodeOf(test))));
-		for (const suite of dropped.size ? suites : []) suite.tests = suite.tests.filter((test) => !dropped.has(test));
-		announce(nodes.filter((node) => chosen.has(node)));
+		return byFile;
 	}
 
 	#report(runnable: Runnable, attempt: Attempt, more?: Partial<TestResult>): void {
@@ -159,9 +194,25 @@ export class Observer {
 		const test = given.retriedTest?.() ?? given;
 		const node =
 			this.#nodes.get(test) ??
-			addTest({ name: titleOf(test), file: this.#fileOf(test), site: this.#siteOf(test), source: test.fn, run() {} });
+			addTest({
+				name: test.title || '(no title)',
+				parent: this.#groupOf(test.parent),
+				file: this.#fileOf(test),
+				site: this.#siteOf(test),
+				source: test.fn,
+				run() {},
+			});
 		this.#nodes.set(test, node);
 		return node;
+	}
+
+	#groupOf(suite: Suite | undefined): Group {
+		if (!suite?.parent) return root;
+		const { title: name, file, parent } = suite;
+		const group =
+			this.#groups.get(suite) ?? addGroup({ name, file, parent: this.#groupOf(parent), site: this.#sites.get(suite) });
+		this.#groups.set(suite, group);
+		return group;
 	}
 
 	/** Mocha knows no file for a root hook, or for a test that was added by hand. */

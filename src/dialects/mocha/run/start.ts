@@ -58,6 +58,12 @@ export async function startMocha(config: MochaSettings): Promise<void> {
 
 	useDialect({
 		async run(): Promise<void> {
+			if (settings.listsTests) {
+				if (mocha.options.delay) await new Promise((resolve) => mocha.suite.once('run', resolve));
+				return observer.list();
+			}
+			if (mocha.options.delay) mocha.suite.once('run', () => observer.declare());
+			else observer.declare();
 			// Mocha limits only its tests and hooks, and no fixture or reporter.
 			const unlimited = new Clock('', 0);
 			let runner: Runner | undefined;

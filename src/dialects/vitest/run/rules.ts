@@ -36,6 +36,11 @@ export function createRules(file: VitestFile): Partial<Dialect> {
 		return focused.get(node) as boolean;
 	};
 	const isFocused = (node: Node): boolean => node.mode === 'only' || holdsOnly(node);
+	const whyUnmatched = (test: Test): string | undefined => {
+		if (pattern && !pattern.test(fullName(test, file.traits.matchesNamesWithArrows ? ' > ' : ' ')))
+			return 'its name does not match';
+		return tagFilters.every((accepts) => accepts(taskOf(test).tags)) ? undefined : 'its tags do not match';
+	};
 	return {
 		hookOrder: file.config.sequence.hooks ?? 'stack',
 		maxConcurrency: file.config.maxConcurrency,
@@ -45,10 +50,10 @@ export function createRules(file: VitestFile): Partial<Dialect> {
 		forbidsOnly: false,
 		hookTimeout: () => file.config.hookTimeout,
 		arrange: (children, group) => (suiteOf(group).shuffle ? shuffled(file, children) : [...children]),
+		matches: (test) => !whyUnmatched(test),
 		reasonToSkip(test) {
-			if (pattern && !pattern.test(fullName(test, file.traits.matchesNamesWithArrows ? ' > ' : ' ')))
-				return 'its name does not match';
-			if (!tagFilters.every((accepts) => accepts(taskOf(test).tags))) return 'its tags do not match';
+			const unmatched = whyUnmatched(test);
+			if (unmatched) return unmatched;
 			if (!holdsOnly(root) || hasMode(test, 'todo')) return undefined;
 			if (groupsAround(test).some((group) => isForbidden(file, group))) return `its group ${onlyForbidden}`;
 			const isPassedOver = (node: Node): boolean => !!node.parent && holdsOnly(node.parent) && !isFocused(node);
