@@ -48,6 +48,7 @@ const asCommonjs = {
 		'parse5-htmlparser2-tree-adapter',
 	],
 	'coverage-tools': ['ast-v8-to-istanbul'],
+	'stubborn-fs': ['stubborn-fs'],
 	encodings: ['@exodus/bytes/encoding.js'],
 };
 const bundleOfPackage = Object.fromEntries(

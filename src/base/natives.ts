@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import timers from 'node:timers';
 
 export const { setImmediate, setTimeout, clearTimeout } = timers;
-export const { readFileSync, rmSync, mkdtempSync } = fs;
+export const { readFileSync, mkdtempSync } = fs;
 export const exit: (code?: number) => never = process.exit.bind(process);
 
 const { uptime } = process;

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
-import { dirname, resolve, sep } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { realPath } from '../base/fs/files.ts';
+import { slashed } from '../base/fs/paths.ts';
 import { load } from '../base/lazy.ts';
 import { asOwnWork } from '../base/own-work.ts';
 import { callerFile } from '../context/caller.ts';
@@ -53,8 +54,7 @@ function locate(given: string | URL, base: string, option: string): string[] {
 function expand(given: string, base: string): string[] {
 	// As in Nette Tester, a pattern that begins with a star may match at any depth.
 	// fast-glob overlooks a bare question mark in the name of a directory.
-	const pattern = given
-		.replaceAll(sep, '/')
+	const pattern = slashed(given)
 		.replace(/^\*\//, '**/')
 		.replace(/\?(?!\()/g, '[!?]');
 	const ignore = pattern.includes('node_modules') ? [] : ['**/node_modules/**'];

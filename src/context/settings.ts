@@ -1,6 +1,6 @@
 import { readAnnotations } from '../annotations/read.ts';
 import { detectCi } from '../base/ci.ts';
-import { readSource, realFile } from '../base/fs/files.ts';
+import { linksResolved, readSource, realFile } from '../base/fs/files.ts';
 import { forEachFile } from '../base/per-file.ts';
 import type { JobSettings } from '../protocol/launch.ts';
 import { currentHost } from '../protocol/messages.ts';
@@ -65,5 +65,5 @@ function settingsAlone(): Settings {
 /** Is empty under `node -e` and in the REPL. */
 function mainFile(): string {
 	if (!process.argv[1] || process.execArgv.some((flag) => /^(-e|-p|-pe|--eval|--print)(=|$)/.test(flag))) return '';
-	return realFile(process.argv[1]) ?? '';
+	return realFile(process.argv[1]) ? linksResolved(process.argv[1]) : '';
 }

@@ -1,5 +1,6 @@
-import { lstatSync, mkdirSync, readdirSync, realpathSync, rmSync } from 'node:fs';
+import { lstatSync, mkdirSync, readdirSync, realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { remove } from '../base/fs/patient.ts';
 import { load } from '../base/lazy.ts';
 import { startDirectory } from '../format/failure/stack.ts';
 import { preview } from '../format/values/shape.ts';
@@ -32,7 +33,7 @@ export class Helpers {
 		const real = realpathSync.native(target);
 		const objection = findObjection(real, protectedDirectories());
 		if (objection) refuse(target, objection);
-		for (const name of readdirSync(real)) rmSync(join(real, name), { recursive: true, force: true, maxRetries: 3 });
+		for (const name of readdirSync(real)) remove(join(real, name));
 	}
 }
 

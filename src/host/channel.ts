@@ -1,5 +1,5 @@
 // The test's end of the channel to the runner.
-import { openSync } from 'node:fs';
+import { openSync, readFileSync } from 'node:fs';
 import { writeFully } from '../base/write-fully.ts';
 import { cutInOutput, type JobSettings, type Launch, launchVariable } from '../protocol/launch.ts';
 import { type Host, hostKey, type Message } from '../protocol/messages.ts';
@@ -14,7 +14,7 @@ let cuts = 0;
 
 export function readLaunch(): Launch | undefined {
 	const text = process.env[launchVariable];
-	return text ? JSON.parse(text) : undefined;
+	return text ? JSON.parse(text.startsWith('{') ? text : readFileSync(text, 'utf8')) : undefined;
 }
 
 export function takeLaunch(): Launch | undefined {

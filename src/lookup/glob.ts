@@ -8,6 +8,11 @@ export function fastGlob(): typeof FastGlob {
 	return load(bundlePath('fast-glob'));
 }
 
+/** Returns the glob that matches only this path. fast-glob's own conversion takes the `\` of `app\(shop)` for an escape. */
+export function globOf(path: string): string {
+	return fastGlob().posix.escapePath(slashed(path));
+}
+
 /**
  * Returns the absolute paths that a path or a glob stands for, sorted. A path that exists is never read as a glob, since a
  * name such as `[id]` would be one. Unless `options` say otherwise, a glob matches directories too, and no package.

@@ -1,7 +1,6 @@
 // What the runner and the tests' processes leave for each other in a round's coverage directory.
 import type { Profiler } from 'node:inspector';
-import { join, sep } from 'node:path';
-import { isInstalled, isOurs } from '../base/fs/paths.ts';
+import { isInside, isInstalled, isOurs, pathBelow } from '../base/fs/paths.ts';
 
 export interface CoverageSettings {
 	directory: string;
@@ -71,7 +70,6 @@ export function isCounted(coverage: CoverageSettings | undefined, path: string |
 
 /** Tells whether the path is one of the roots or lies in one, and belongs to no package there. */
 export function isUnder(roots: string[], path: string): boolean {
-	const holds = (root: string): boolean =>
-		path === root || (path.startsWith(join(root, sep)) && !path.slice(root.length).includes(`node_modules${sep}`));
+	const holds = (root: string): boolean => isInside(path, root) && !isInstalled(`/${pathBelow(path, root)}`);
 	return roots.some(holds) && !isOurs(path);
 }

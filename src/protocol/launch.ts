@@ -117,7 +117,10 @@ export function selectsTitle(title: string, { filter, dialect }: Pick<JobSetting
 	}
 }
 
-/** Carries a `Launch` to a test's process, which removes it so that its own children do not take it for theirs. */
+/**
+ * Carries a `Launch` to a test's process, as JSON, or as the path of a file if it is long. The process removes the variable,
+ * so that its own children do not take it for theirs.
+ */
 export const launchVariable = 'TESTER_LAUNCH';
 
 export interface Launch {

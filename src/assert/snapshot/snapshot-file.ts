@@ -1,10 +1,12 @@
 // The stored form of snapshots: a header with the version, then each key with its value's lines behind `|`.
 
-import { closeSync, openSync, renameSync, statSync, unlinkSync } from 'node:fs';
+import { closeSync, openSync, renameSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { digest } from '../../base/digest.ts';
 import { withoutFakes } from '../../base/fakes.ts';
 import { findCacheDirectory, privateDirectory } from '../../base/fs/cache-directory.ts';
+import { isWindows } from '../../base/fs/paths.ts';
+import { remove } from '../../base/fs/patient.ts';
 import { writeText } from '../../base/fs/raw.ts';
 import { readOptionalText } from '../../base/fs/read-text.ts';
 import { rewrite } from '../../base/fs/rewrite.ts';
@@ -49,7 +51,7 @@ function replace(path: string, draft: string, text: string): void {
 		writeText(draft, text);
 		renameSync(draft, path);
 	} catch {
-		// The cache lies on another disk. If the fault is another, this tells it.
+		// The cache lies on another disk, or the file is open. If the fault is another, this tells it.
 		remove(draft);
 		rewrite(path, () => text);
 	}
@@ -110,7 +112,7 @@ function lock(path: string): number {
 		} catch (error) {
 			const { code } = error as NodeJS.ErrnoException;
 			// Windows refuses a name whose file is still being removed.
-			const isBusy = code === 'EEXIST' || (code === 'EPERM' && process.platform === 'win32' && waited < 1000);
+			const isBusy = code === 'EEXIST' || (code === 'EPERM' && isWindows && waited < 1000);
 			if (!isBusy)
 				throw new Error(`The snapshot file cannot be written, as ${pathFromStart(path)} cannot be made (${code}).`);
 		}
@@ -119,13 +121,5 @@ function lock(path: string): number {
 		if (stamp !== holder) [holder, waited] = [stamp, 0];
 		if (waited >= abandonedAfter) remove(path);
 		Atomics.wait(sleeper, 0, 0, pause);
-	}
-}
-
-function remove(path: string): void {
-	try {
-		unlinkSync(path);
-	} catch (error) {
-		if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
 	}
 }

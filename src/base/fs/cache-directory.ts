@@ -1,18 +1,8 @@
-import {
-	accessSync,
-	constants,
-	existsSync,
-	lstatSync,
-	mkdirSync,
-	mkdtempSync,
-	renameSync,
-	rmSync,
-	statSync,
-	writeFileSync,
-} from 'node:fs';
+import { accessSync, constants, existsSync, lstatSync, mkdirSync, mkdtempSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { load } from '../lazy.ts';
 import { upwardFrom } from './paths.ts';
+import { discard, move, remove } from './patient.ts';
 
 /** Returns the nearest `node_modules/.cache/plain-tester`, or else a directory that only this user can enter. */
 export function findCacheDirectory(from: string): string {
@@ -51,13 +41,9 @@ export function writeAtomically(path: string, content: string | Uint8Array): voi
 		if (!existsSync(dirname(path))) mkdirSync(dirname(path), { recursive: true });
 		writeFileSync(temporary, content);
 		// Renaming over a file makes ext4 wait for the disk, and a moment without the entry harms nobody.
-		if (existsSync(path)) rmSync(path, { force: true });
-		renameSync(temporary, path);
+		if (existsSync(path)) remove(path);
+		move(temporary, path);
 	} catch {
-		try {
-			rmSync(temporary, { force: true });
-		} catch {
-			// The directory is read-only, or no directory at all.
-		}
+		discard(temporary);
 	}
 }

@@ -1,15 +1,16 @@
 // The loader's view of the disk, through references that a test's fakes cannot reach.
 
 import fs from 'node:fs';
-import { resolve } from 'node:path';
+import { dirname, relative, resolve } from 'node:path';
 import { onRealDisk } from '../fakes.ts';
 import { recordedAs } from '../recorder.ts';
+import { ignoresCase } from './paths.ts';
 import { readBytes } from './raw.ts';
 import { decode } from './text.ts';
 
 export const { readFileSync } = fs;
-const { statSync } = fs;
-const { native } = fs.realpathSync;
+const { realpathSync, statSync } = fs;
+const { native } = realpathSync;
 const realpath = (path: string): string => onRealDisk(() => native(path));
 const { now } = Date;
 const quietly = { throwIfNoEntry: false } as const;
@@ -44,6 +45,29 @@ export function realPath(path: string): string {
 	} catch {
 		return resolve(path);
 	}
+}
+
+/** Gives a path that another resolver has found the spelling of `realPath`, on a system that knows several. */
+export function asOnDisk(path: string): string {
+	return ignoresCase ? realPath(path) : path;
+}
+
+/**
+ * Node tells modules apart by the spelling of their paths, and keeps that of the main script: a small drive letter, say, or
+ * a short name. This gives a real path the spelling of the module that imports it.
+ */
+export function spelledLike(path: string, importer: string): string {
+	if (!ignoresCase) return path;
+	const directory = dirname(importer);
+	const real = realPath(directory);
+	if (real === directory) return path;
+	const spelled = resolve(directory, relative(real, path));
+	return realPath(spelled) === path && linksResolved(spelled) === spelled ? spelled : path;
+}
+
+/** Returns the path by which Node knows the module in an existing file. */
+export function linksResolved(path: string): string {
+	return onRealDisk(() => realpathSync(path));
 }
 
 /** Reads JavaScript as Node does, with its byte-order mark, and TypeScript as `tsc` does. */

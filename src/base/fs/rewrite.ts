@@ -1,9 +1,10 @@
 // Changes a file of the user's so that it keeps its encoding and line ends, and is never left half written.
 
-import { chmodSync, mkdirSync, renameSync, statSync, unlinkSync } from 'node:fs';
+import { chmodSync, mkdirSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { withoutFakes } from '../fakes.ts';
 import { realPath, withoutMark } from './files.ts';
+import { discard, move, remove } from './patient.ts';
 import { writeBytes } from './raw.ts';
 import { decodeStrictly, FileError, readOptionalBytes } from './read-text.ts';
 import { decode, encodeLike } from './text.ts';
@@ -31,7 +32,7 @@ export function rewrite(path: string, change: (text: string | undefined) => stri
 	if (text === old) return;
 	try {
 		withoutFakes(() => {
-			if (text === undefined) unlinkSync(path);
+			if (text === undefined) remove(path);
 			else if (bytes) replace(realPath(path), savedLike(bytes, text, path));
 			else replace(path, Buffer.from(text));
 		});
@@ -61,9 +62,9 @@ function replace(path: string, bytes: Buffer): void {
 	try {
 		writeBytes(draft, bytes);
 		if (mode !== undefined) chmodSync(draft, mode);
-		renameSync(draft, path);
+		move(draft, path);
 	} catch (error) {
-		if (statSync(draft, { throwIfNoEntry: false })) unlinkSync(draft);
+		discard(draft);
 		throw error;
 	}
 }

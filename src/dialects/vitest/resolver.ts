@@ -1,11 +1,11 @@
 // Where Vite takes an import to, and whether Vitest then runs that file itself or leaves it to Node.
 
 import { isBuiltin } from 'node:module';
-import { dirname, extname, isAbsolute, join, sep } from 'node:path';
+import { dirname, extname, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { ResolverFactory } from 'oxc-resolver';
 import { readSource } from '../../base/fs/files.ts';
-import { isOurs, slashed } from '../../base/fs/paths.ts';
+import { isOurs, slashed, unslashed } from '../../base/fs/paths.ts';
 import { load } from '../../base/lazy.ts';
 import { asOwnWork } from '../../base/own-work.ts';
 import { declaredFormat, detectFormat } from '../../loader/resolve/module-format.ts';
@@ -86,11 +86,10 @@ export class Resolver {
 
 	#findFile(specifier: string, importer: string): string | undefined {
 		const [given, query] = splitId(specifier);
-		const name = given.startsWith('file:') ? fileURLToPath(given) : given.replace(/^\/@fs(?=\/)/, '');
-		const isBare = !/^[./]/.test(name);
+		const name = given.startsWith('file:') ? fileURLToPath(given) : unslashed(given.replace(/^\/@fs(?=\/)/, ''));
+		const isBare = !name.startsWith('.') && !isAbsolute(name);
 		const isDeduped = isBare && this.#vite.dedupe?.some((item) => `${name}/`.startsWith(`${item}/`));
-		const directory =
-			isDeduped || !importer.includes(sep) || importer.startsWith('\0') ? this.#root : dirname(importer);
+		const directory = isDeduped || !isAbsolute(importer) ? this.#root : dirname(importer);
 		const candidates = [
 			...(name.startsWith('/') && !name.startsWith(this.#root) ? [join(this.#root, name)] : []),
 			name,

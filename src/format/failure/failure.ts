@@ -1,5 +1,5 @@
 import { withoutFakes } from '../../base/fakes.ts';
-import { isPackageFrame } from '../../base/fs/paths.ts';
+import { isInstalled } from '../../base/fs/paths.ts';
 import type { Failure, Location } from '../../protocol/results.ts';
 import { drawEvidence } from '../diff/diff.ts';
 import { type Evidence, evidenceKey } from '../diff/evidence.ts';
@@ -55,7 +55,7 @@ class Report {
 		this.#seen.add(error);
 
 		const frames = framesOf(error).map((frame) => this.#sources.original(frame));
-		const top = frames.find(({ file }) => !isPackageFrame(file)) ?? frames[0];
+		const top = frames.find(({ file }) => !isInstalled(file)) ?? frames[0];
 		const location = top && { file: top.file, line: top.line, column: top.column };
 		const evidence = attached ?? evidenceOf(error, name);
 		const drawn = evidence.obvious ? { text: '', cut: false } : drawEvidence(evidence);

@@ -1,12 +1,17 @@
 import { join } from 'node:path';
 import { format } from 'node:util';
+import { withoutFakes } from '../../base/fakes.ts';
+import { realPath } from '../../base/fs/files.ts';
+import { isInside, isWindows } from '../../base/fs/paths.ts';
+import { discard } from '../../base/fs/patient.ts';
 import { load } from '../../base/lazy.ts';
-import { mkdtempSync, rmSync } from '../../base/natives.ts';
+import { mkdtempSync } from '../../base/natives.ts';
 import { forEachFile } from '../../base/per-file.ts';
 import { bypassFinals } from '../../bypass/bypass.ts';
 import { loadData } from '../../context/data-set.ts';
 import { onFileEnd, trackAsync } from '../../context/scope.ts';
 import { notify } from '../../context/settings.ts';
+import { startDirectory } from '../../format/failure/stack.ts';
 import { skip } from '../file/lifecycle.ts';
 import { lock } from './lock.ts';
 
@@ -14,6 +19,14 @@ let directory: string | undefined;
 forEachFile(() => {
 	directory = undefined;
 });
+
+/** Windows keeps a directory that a process works in. */
+function leaveAndDiscard(path: string): void {
+	withoutFakes(() => {
+		if (isWindows && isInside(realPath('.'), realPath(path))) process.chdir(startDirectory);
+		discard(path);
+	});
+}
 
 /** What a test may ask about its surroundings. */
 export class Environment {
@@ -51,7 +64,7 @@ export class Environment {
 	static tempDir(): string {
 		if (directory === undefined) {
 			const created = mkdtempSync(join(load<typeof import('node:os')>('node:os').tmpdir(), 'plain-tester-'));
-			onFileEnd(() => rmSync(created, { recursive: true, force: true, maxRetries: 3 }));
+			onFileEnd(() => leaveAndDiscard(created));
 			directory = created;
 		}
 		return directory;

@@ -1,8 +1,6 @@
 // Locks that the operating system itself frees when their holder dies.
 
 import { closeSync, constants, openSync } from 'node:fs';
-import { join } from 'node:path';
-import { privateDirectory } from '../../base/fs/cache-directory.ts';
 import { load } from '../../base/lazy.ts';
 import { setTimeout } from '../../base/natives.ts';
 import { forEachFile } from '../../base/per-file.ts';
@@ -44,7 +42,8 @@ function tryLock(key: string): Promise<Release | undefined> | Release | undefine
 	if (process.platform === 'win32') return tryListening(`\\\\.\\pipe\\${key}`);
 	// Node 20 pads an abstract socket's name to the whole address and later versions do not, so it fills the address.
 	if (process.platform === 'linux' || process.platform === 'android') return tryListening(`\0${key}`.padEnd(108, '-'));
-	return tryOpening(join(privateDirectory(), key));
+	// A shell, an editor and a test itself may each have a TMPDIR of their own.
+	return tryOpening(`/tmp/${key}`);
 }
 
 function tryListening(address: string): Promise<Release | undefined> {
@@ -62,7 +61,9 @@ function tryListening(address: string): Promise<Release | undefined> {
 
 function tryOpening(path: string): Release | undefined {
 	try {
-		const descriptor = openSync(path, constants.O_CREAT | constants.O_RDWR | constants.O_NONBLOCK | exclusiveLock);
+		// The file may be another user's, and reading is enough for a lock.
+		const { O_CREAT, O_RDONLY, O_NOFOLLOW, O_NONBLOCK } = constants;
+		const descriptor = openSync(path, O_CREAT | O_RDONLY | O_NOFOLLOW | O_NONBLOCK | exclusiveLock, 0o444);
 		return () => closeSync(descriptor);
 	} catch (error) {
 		if ((error as NodeJS.ErrnoException).code === 'EAGAIN') return undefined;

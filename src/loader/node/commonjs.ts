@@ -57,7 +57,7 @@ export function hookCommonjs(engine: CommonjsEngine): void {
 			);
 		} catch (error) {
 			// `imports` and `exports` of a package.json may lead to a `.js` file that only exists as TypeScript.
-			const missing = /^Cannot find module '((?:\/|\w:\\).*)'/.exec((error as Error).message)?.[1];
+			const missing = /^Cannot find module '((?:[\\/]|\w:\\).*)'/.exec((error as Error).message)?.[1];
 			const found = missing && importer && repairPath(missing, importer);
 			if (!found) throw error;
 			return found;

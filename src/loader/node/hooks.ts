@@ -3,7 +3,7 @@
 import type { LoadFnOutput, ResolveFnOutput, ResolveHookContext } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { isTypeScript, readSource } from '../../base/fs/files.ts';
-import { isPackageFrame } from '../../base/fs/paths.ts';
+import { isInstalled } from '../../base/fs/paths.ts';
 import { noteInput } from '../../base/recorder.ts';
 import { isAsset, stubOf } from '../registry/assets.ts';
 import { bridgeTo, type Offer, offerOf } from '../registry/bridge.ts';
@@ -53,7 +53,7 @@ export class Hooks {
 			: given.startsWith(realScheme)
 				? [given.slice(realScheme.length), realScheme]
 				: [given, context.parentURL];
-		if (!isPackageFrame(parentURL)) noteInput('import', specifier);
+		if (!isInstalled(parentURL)) noteInput('import', specifier);
 		// TypeScript's rules hold for what this file imports.
 		const importer = this.#switches().leavesTypeScript ? undefined : parentURL;
 		return {

@@ -1,10 +1,10 @@
 // What TypeScript's resolution adds to Node's: `.js` for `.ts`, no extension, directories, and the options of tsconfig.json.
 
 import { createRequire, isBuiltin } from 'node:module';
-import { dirname, isAbsolute, join, normalize, resolve, sep } from 'node:path';
+import { dirname, isAbsolute, join, posix, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { isTypeScript, readSource, realFile, stat } from '../../base/fs/files.ts';
-import { isInstalled, isOurs } from '../../base/fs/paths.ts';
+import { isTypeScript, readSource, realFile, spelledLike, stat } from '../../base/fs/files.ts';
+import { isInside, isInstalled, isOurs, slashed } from '../../base/fs/paths.ts';
 import { load } from '../../base/lazy.ts';
 import { asOwnWork } from '../../base/own-work.ts';
 import { findPackage, splitSpecifier } from '../../lookup/packages.ts';
@@ -31,6 +31,11 @@ export function resolveTypeScript(
 	kind: 'import' | 'require' = 'import',
 ): string | undefined {
 	if (isBuiltin(specifier) || !usesTypeScriptRules(importer)) return undefined;
+	const path = findImported(specifier, importer, kind);
+	return path && spelledLike(path, importer);
+}
+
+function findImported(specifier: string, importer: string, kind: 'import' | 'require'): string | undefined {
 	// Compiled decorators and `using` import helpers, which are our dependency and not the project's.
 	if (specifier.startsWith('@oxc-project/runtime/')) {
 		return asOwnWork(() => createRequire(import.meta.filename).resolve(specifier));
@@ -39,7 +44,7 @@ export function resolveTypeScript(
 	if (isPath(specifier)) {
 		const path = resolve(dirname(importer), specifier);
 		const find = (place: string): string | undefined =>
-			findSource(place, project.options.moduleSuffixes, /(^|\/)\.{0,2}$/.test(specifier));
+			findSource(place, project.options.moduleSuffixes, /(^|\/)\.{0,2}$/.test(slashed(specifier)));
 		return find(path) ?? firstOf(inOtherRoots(path, project), find) ?? findDeclaration(path, project);
 	}
 	return (
@@ -49,7 +54,7 @@ export function resolveTypeScript(
 }
 
 export function isPath(specifier: string): boolean {
-	return /^\.\.?(\/|$)/.test(specifier) || isAbsolute(specifier);
+	return /^\.\.?(\/|$)/.test(slashed(specifier)) || isAbsolute(specifier);
 }
 
 /** `tsc` drops an import that only takes types and `const enum`s from a declaration file, which here must load. */
@@ -63,9 +68,9 @@ function findDeclaration(path: string, { options }: TsProject): string | undefin
 
 /** The directories of `rootDirs` count as one. */
 function inOtherRoots(path: string, { options, directory }: TsProject): string[] {
-	const roots = (options.rootDirs ?? []).map((root) => resolve(directory, root) + sep);
-	const [own] = roots.filter((root) => path.startsWith(root)).sort((one, other) => other.length - one.length);
-	return own ? roots.map((root) => root + path.slice(own.length)) : [];
+	const roots = (options.rootDirs ?? []).map((root) => resolve(directory, root));
+	const [own] = roots.filter((root) => isInside(path, root)).sort((one, other) => other.length - one.length);
+	return own ? roots.map((root) => join(root, path.slice(own.length))) : [];
 }
 
 /** `path` is a place where `paths` or `baseUrl` say that the specifier may be. */
@@ -74,7 +79,7 @@ function findAliased(path: string, specifier: string, importer: string, { option
 	if (!found || isTypeScript(found)) return found;
 	// A pattern that fits every name may hit `prettier.js`, `firebase.json` or the package itself, minus its `exports`.
 	const isMeant = options.paths?.[specifier] || (options.allowJs && !found.endsWith('.json'));
-	const isChance = path.endsWith(sep + normalize(specifier)) && (!isMeant || isInstalled(path));
+	const isChance = slashed(path).endsWith(`/${posix.normalize(specifier)}`) && (!isMeant || isInstalled(path));
 	return isChance && findPackage(splitSpecifier(specifier)[0], dirname(importer)) ? undefined : found;
 }
 
@@ -103,7 +108,8 @@ export function recoverImport(error: unknown, parentUrl: string | undefined): st
 
 /** Gives a second chance to a path that Node arrived at but found no file behind, such as `lodash/get` or `#app/cart.js`. */
 export function repairPath(path: string, importer: string): string | undefined {
-	return usesTypeScriptRules(importer) ? (findSource(path) ?? findSourceOfBuilt(path)) : undefined;
+	const found = usesTypeScriptRules(importer) ? (findSource(path) ?? findSourceOfBuilt(path)) : undefined;
+	return found && spelledLike(found, importer);
 }
 
 /** Returns `import.meta` of an ES module that Node itself has loaded, and with it Node's own resolver. */

@@ -1,8 +1,9 @@
 // The tsconfig.json that applies to a file.
 
-import { dirname, join, resolve, sep } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import type { TsConfigJson, TsConfigResult } from 'get-tsconfig';
 import { stat } from '../../base/fs/files.ts';
+import { pathBelow } from '../../base/fs/paths.ts';
 import { readBytes } from '../../base/fs/raw.ts';
 import { decode } from '../../base/fs/text.ts';
 import { load } from '../../base/lazy.ts';
@@ -37,10 +38,10 @@ export function projectOf(path: string): TsProject {
 export function placesOfSource(built: string): string[] {
 	const config = nearestConfig(dirname(built));
 	return (config ? [config, ...config.references] : []).flatMap(({ options: { outDir, rootDir }, directory }) => {
-		const prefix = outDir && resolve(directory, outDir) + sep;
-		if (!prefix || !built.startsWith(prefix)) return [];
+		const name = outDir && pathBelow(built, resolve(directory, outDir));
+		if (!name) return [];
 		// Up to TypeScript 5, the default root is the directory that all sources have in common.
-		return (rootDir ? [rootDir] : ['.', 'src']).map((root) => resolve(directory, root, built.slice(prefix.length)));
+		return (rootDir ? [rootDir] : ['.', 'src']).map((root) => resolve(directory, root, name));
 	});
 }
 

@@ -5,6 +5,7 @@ import { realPath, stampOf, stat } from '../../base/fs/files.ts';
 import { readBytes } from '../../base/fs/raw.ts';
 import { load } from '../../base/lazy.ts';
 import { asOwnWork } from '../../base/own-work.ts';
+import { variableOf } from '../../base/variables.ts';
 
 /** `sources` is a listing as a compiler sees it, and `packages` that of a node_modules. */
 export type DiskQuestion = 'content' | 'stat' | 'kind' | 'listing' | 'sources' | 'tree' | 'packages';
@@ -21,7 +22,7 @@ export function hashOf(content: string | Buffer): string {
 }
 
 export function answerOfVariable(name: string, variables: NodeJS.ProcessEnv): string {
-	return hashOf(`${name} ${JSON.stringify(variables[name])}`);
+	return hashOf(`${name} ${JSON.stringify(variableOf(variables, name))}`);
 }
 
 export function answerOfNames(variables: NodeJS.ProcessEnv): string {

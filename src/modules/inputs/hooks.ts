@@ -6,6 +6,7 @@ import { dirname, isAbsolute, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Original, withOriginals } from '../../base/aside.ts';
 import { callSites } from '../../base/call-sites.ts';
+import { unslashed } from '../../base/fs/paths.ts';
 import type { Question } from '../../base/recorder.ts';
 
 type Hear = (question: Question, subject: string) => unknown;
@@ -76,7 +77,7 @@ export function callerOfNode(): string {
 function pathOf(value: unknown): string | undefined {
 	if (value instanceof URL) return fileURLToPath(value);
 	if (typeof value !== 'string' && !(value instanceof Uint8Array)) return undefined;
-	const path = (typeof value === 'string' ? value : Buffer.from(value).toString()).replace(/^\\\\\?\\(?=\w:)/, '');
+	const path = unslashed(typeof value === 'string' ? value : Buffer.from(value).toString());
 	return isAbsolute(path) ? resolve(path) : resolve(cwd(), path);
 }
 

@@ -2,6 +2,7 @@
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { readSource, realFile, withoutMark } from '../../base/fs/files.ts';
+import { isInstalled } from '../../base/fs/paths.ts';
 import { load } from '../../base/lazy.ts';
 import { functionsOf } from './measure.ts';
 import { currentSource, type Repeats, type Text } from './tally.ts';
@@ -37,7 +38,7 @@ function originalsOf({ path, source: code = '' }: Text): Text[] {
 		const { resolvedSources, sourcesContent } = new TraceMap(map, pathToFileURL(file).href);
 		return resolvedSources.flatMap((url, position) => {
 			const original = url.startsWith('file:') && realFile(fileURLToPath(url));
-			if (!original || /[\\/]node_modules[\\/]/.test(original)) return [];
+			if (!original || isInstalled(original)) return [];
 			const source = withoutMark(sourcesContent?.[position] ?? currentSource(original) ?? '');
 			return { path: original, source, length: code.length, compiled: { code, map }, position };
 		});

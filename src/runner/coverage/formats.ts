@@ -1,8 +1,9 @@
 // The reports that our own flags ask for.
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { ContentWriter, FileWriter, XmlWriter } from 'istanbul-lib-report';
 import type { ReportType } from 'istanbul-reports';
+import { overwrite } from '../../base/fs/patient.ts';
 import { load } from '../../base/lazy.ts';
 import { inertLine } from '../../format/text/inert.ts';
 import type { MeasuredFile } from './figures.ts';
@@ -12,7 +13,7 @@ import type { Target } from './targets.ts';
 export function writeReport({ format, file, isTree }: Target, files: MeasuredFile[]): void {
 	mkdirSync(dirname(file), { recursive: true });
 	if (format === 'html' && !isTree) {
-		writeFileSync(file, renderHtml(files));
+		overwrite(file, renderHtml(files));
 		return;
 	}
 	const coverageMap = load<typeof import('istanbul-lib-coverage')>('istanbul-lib-coverage').createCoverageMap();
@@ -43,7 +44,7 @@ export function writeReport({ format, file, isTree }: Target, files: MeasuredFil
 	const xml: XmlWriter = Reflect.get(context, 'getXMLWriter').call(context, sink);
 	Object.assign(context, { getXMLWriter: () => escaping(xml, format === 'cobertura' ? 'name' : undefined) });
 	execute(format.includes('lcov') ? 'lcovonly' : format);
-	writeFileSync(file, text);
+	overwrite(file, text);
 }
 
 /** Istanbul's writer escapes nothing, though one reporter escapes one attribute itself. */

@@ -1,11 +1,12 @@
 // The coverage of a session. It is a bundle of its own, which only a run that asks for coverage loads.
 
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { CoverageMapData, FileCoverageData } from 'istanbul-lib-coverage';
 import type { CoverageCounts, JobResult, Summary } from '../../../reporters/types.ts';
 import { readSource, withoutMark } from '../../base/fs/files.ts';
+import { discard } from '../../base/fs/patient.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
 import type { CoverageProvider } from '../../dialects/shared/config/coverage.ts';
 import { inertLine } from '../../format/text/inert.ts';
@@ -197,7 +198,7 @@ export class Coverage {
 	}
 
 	readonly #discard = (): void => {
-		if (this.#directory) rmSync(this.#directory, { recursive: true, force: true });
+		if (this.#directory) discard(this.#directory);
 		this.#directory = '';
 		process.off('exit', this.#discard);
 	};

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { FileCoverageData } from 'istanbul-lib-coverage';
 import { digest } from '../../base/digest.ts';
-import { isTypeScript, readSource, realFile, stat, withoutMark } from '../../base/fs/files.ts';
+import { asOnDisk, isTypeScript, readSource, realFile, stat, withoutMark } from '../../base/fs/files.ts';
 import {
 	type CompiledText,
 	type Functions,
@@ -66,7 +66,7 @@ export class Tally {
 			const key = `${name} ${length} ${path}`;
 			const read = (): CompiledText | undefined =>
 				name ? JSON.parse(readFileSync(join(directory, name), 'utf8')) : undefined;
-			const text = texts.get(key) ?? (this.#roots ? ownText : providedText)(path, length, read());
+			const text = texts.get(key) ?? (this.#roots ? ownText : providedText)(asOnDisk(path), length, read());
 			texts.set(key, text);
 			return { text, counts };
 		};
@@ -109,7 +109,7 @@ export class Tally {
 
 	#runsIn({ result, 'source-map-cache': maps }: NodeReport): Run[] {
 		return result.flatMap(({ url, functions }) => {
-			const path = url.startsWith('file:///') ? fileURLToPath(url) : '';
+			const path = url.startsWith('file:') ? asOnDisk(fileURLToPath(url)) : '';
 			if (!path || !isUnder(this.#roots ?? [], path)) return [];
 			const { lineLengths = [], data } = maps?.[url] ?? {};
 			const compiled = data ? placeholderText(lineLengths, data) : undefined;

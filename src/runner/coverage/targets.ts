@@ -1,6 +1,9 @@
 // Where the reports go.
-import { closeSync, constants, existsSync, mkdirSync, openSync, rmSync } from 'node:fs';
+import { closeSync, constants, existsSync, mkdirSync, openSync } from 'node:fs';
 import { dirname, extname, join, resolve } from 'node:path';
+import { stat } from '../../base/fs/files.ts';
+import { isSamePath } from '../../base/fs/paths.ts';
+import { remove } from '../../base/fs/patient.ts';
 import { coverageFormats } from '../../dialects/shared/config/coverage.ts';
 import { UsageError } from '../shared/usage-error.ts';
 
@@ -25,7 +28,7 @@ export function planTargets(texts: string[], taken: string[]): Target[] {
 	const targets = texts.map(parseTarget);
 	const paths = taken.map((file) => resolve(file));
 	for (const { file } of targets) {
-		if (paths.includes(resolve(file))) {
+		if (paths.some((path) => isSamePath(path, resolve(file)))) {
 			throw new UsageError(`Two reports would be written to ${file}; give each a file of its own.`);
 		}
 		paths.push(resolve(file));
@@ -56,8 +59,10 @@ function probe(file: string): void {
 	const isNew = !existsSync(file);
 	try {
 		mkdirSync(dirname(file), { recursive: true });
+		// Windows would open it.
+		if (stat(file)?.isDirectory()) throw new Error('it is a directory');
 		closeSync(openSync(file, constants.O_WRONLY | constants.O_CREAT));
-		if (isNew) rmSync(file);
+		if (isNew) remove(file);
 	} catch (error) {
 		throw new UsageError(`Cannot write coverage to ${file} (${(error as Error).message}); choose another file.`);
 	}

@@ -1,13 +1,15 @@
 // c8, nyc and Node's own coverage, where the `test` script puts one around its runner. The tool is started around a script
 // that only waits. The tests get the variables that it has set, and then the tool writes its reports and judges.
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { CoverageMapData } from 'istanbul-lib-coverage';
 import { isTypeScript, stat } from '../../base/fs/files.ts';
 import { isOurs } from '../../base/fs/paths.ts';
+import { discard, remove } from '../../base/fs/patient.ts';
 import { load } from '../../base/lazy.ts';
+import { mergeVariables } from '../../base/variables.ts';
 import { findCommand } from '../../dialects/shared/config/own-runner.ts';
 import type { Wrapper } from '../../dialects/shared/config/script.ts';
 import type { Options } from '../options/resolve.ts';
@@ -61,7 +63,7 @@ async function wrap(
 	node: string,
 	wantsMap: boolean,
 ): Promise<() => Promise<Wrapped>> {
-	const { NODE_TEST_CONTEXT: _context, ...env } = { ...process.env, ...start.env };
+	const { NODE_TEST_CONTEXT: _context, ...env } = mergeVariables(process.env, start.env);
 	const run = ([tool = '', ...rest]: string[]): Promise<[code: number, output: string]> => {
 		const args = tool === 'node' ? rest : [findCommand(tool, root), ...rest];
 		const { execFile } = load<typeof import('node:child_process')>('node:child_process');
@@ -90,7 +92,7 @@ async function wrap(
 	return async () => {
 		start.env = before;
 		if (tool === 'node') hideLoader(given.NODE_V8_COVERAGE ?? scratch, words.includes('--enable-source-maps'));
-		rmSync(variables);
+		remove(variables);
 		let [code, text] = await ended;
 		for (const command of after) {
 			const [itsCode, output] = code ? [code, ''] : await run(command);
@@ -98,7 +100,7 @@ async function wrap(
 		}
 		const report = join(scratch, 'coverage-final.json');
 		const map = stat(report) ? JSON.parse(readFileSync(report, 'utf8')) : {};
-		rmSync(scratch, { recursive: true, force: true });
+		discard(scratch);
 		const complaints = text.match(/^.*\berror: .*/gim)?.join('\n') ?? text.trim();
 		return { text, map, errors: code ? [`The test script's coverage, by ${tool}, fails:\n${complaints}`] : [] };
 	};

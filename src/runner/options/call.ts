@@ -2,6 +2,7 @@
 import { basename, resolve } from 'node:path';
 import { realPath } from '../../base/fs/files.ts';
 import { load } from '../../base/lazy.ts';
+import { mergeVariables } from '../../base/variables.ts';
 import { DialectArguments } from '../../dialects/shared/config/arguments.ts';
 import { titleOf } from '../../dialects/shared/config/detect.ts';
 import { type OwnRequest, requestVariable } from '../../dialects/shared/config/own-runner.ts';
@@ -80,7 +81,9 @@ export class Call {
 		return {
 			whole,
 			args: [...nodeOptions, ...own.command(whole)],
-			env: { ...process.env, ...env, [requestVariable]: JSON.stringify({ ...whole, files: undefined }) },
+			env: mergeVariables(process.env, env, {
+				[requestVariable]: JSON.stringify({ ...whole, files: undefined, names: undefined }),
+			}),
 		};
 	}
 

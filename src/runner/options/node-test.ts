@@ -1,6 +1,7 @@
 // What a script's `node --test` says: its files, and how Node is to start them.
 import { resolve } from 'node:path';
 import { realPath, stat } from '../../base/fs/files.ts';
+import { slashed } from '../../base/fs/paths.ts';
 import {
 	type ExpandedCall,
 	notUnderstood,
@@ -46,8 +47,8 @@ export function readNodeTests(call: ScriptCall, { env, words, wrapper }: Expande
 	const filesAt = (name: string): string[] => {
 		const path = resolve(root, name);
 		const stats = stat(path);
-		if (!stats) return glob([name], root);
-		return stats.isFile() ? [path] : glob(/(^|\/)test\/?$/.test(name) ? [`**/*.${end}`] : defaults, path);
+		if (!stats) return glob([slashed(name)], root);
+		return stats.isFile() ? [path] : glob(/(^|\/)test\/?$/.test(slashed(name)) ? [`**/*.${end}`] : defaults, path);
 	};
 	const findFiles = (): string[] => (names.length ? names.flatMap(filesAt) : glob(defaults, root)).map(realPath);
 	return { env, nodeOptions, options, wrapper: wrapper ?? nodesCoverage([...flags, ...nodeOptions], root), findFiles };

@@ -2,6 +2,7 @@
 
 import { dirname, join, posix, resolve } from 'node:path';
 import { realPath, stat } from '../../base/fs/files.ts';
+import { slashed } from '../../base/fs/paths.ts';
 import { displayPath, readText } from '../../base/fs/read-text.ts';
 import { load } from '../../base/lazy.ts';
 import { expand } from '../../lookup/glob.ts';
@@ -57,7 +58,8 @@ export function anchorPaths<Layer extends Partial<ProjectOptions> & { projects?:
 	if (options.envFile) anchored.envFile = options.envFile.map(anchor);
 	if (options.setup) anchored.setup = anchor(options.setup);
 	// A name without a slash applies at any depth, and one that is no file is a package.
-	if (options.exclude) anchored.exclude = options.exclude.map((path) => (path.includes('/') ? anchor(path) : path));
+	if (options.exclude)
+		anchored.exclude = options.exclude.map((path) => (slashed(path).includes('/') ? anchor(path) : path));
 	if (options.import) {
 		anchored.import = options.import.map((name) => (/^\./.test(name) || stat(join(root, name)) ? anchor(name) : name));
 	}

@@ -128,6 +128,8 @@ export async function resolveOptions(given: RunOptions, line?: DialectLine): Pro
 	if (own.config !== undefined && !realFile(own.config))
 		throw new UsageError(`--config: there is no file ${own.config}.`);
 	const root = realPath('.');
+	// Windows keeps the spelling that the directory was entered by. Its shell cannot work in that of a network share.
+	if (root !== process.cwd() && !root.startsWith('\\\\')) process.chdir(root);
 	const isOthers = own.config !== undefined && detect(root, { script: 'test', ...own }).choice?.isNamed === true;
 	const configured = await readLayer(root, isOthers ? undefined : own.config);
 	const base = configured?.options ?? {};

@@ -1,7 +1,9 @@
+import { pathToFileURL } from 'node:url';
 import { type Entries, entriesOf, needsLoader } from '../../annotations/data/data-provider.ts';
 import type { Annotations } from '../../annotations/tags.ts';
 import { FileError } from '../../base/fs/read-text.ts';
 import { bundlePath, load } from '../../base/lazy.ts';
+import { mergeVariables } from '../../base/variables.ts';
 
 type Answer = { names: string[] } | { message: string; stack: string; code?: unknown };
 
@@ -23,7 +25,7 @@ export function nameModuleSets(path: string, binary: string, { env }: Annotation
 		process.exit();`;
 	const { spawnSync } = load<typeof import('node:child_process')>('node:child_process');
 	const { output, status, signal, error } = spawnSync(binary, ['--input-type=commonjs', '-e', script], {
-		env: { ...process.env, ...env },
+		env: mergeVariables(process.env, env),
 		stdio: ['ignore', 'ignore', 'ignore', 'pipe'],
 		encoding: 'utf8',
 		maxBuffer: 2 ** 28,
@@ -47,6 +49,8 @@ export function nameModuleSets(path: string, binary: string, { env }: Annotation
 	// The stack of an ES module's syntax error has no line, which only Node's own report shows.
 	const report =
 		answer.stack.startsWith('SyntaxError') && !needsLoader(path) ? spawnSync(binary, ['--check', path]).stderr : '';
-	const line = /^:(\d+)/.exec(`${report}${answer.stack}`.split(path)[1] ?? '')?.[1];
+	const line = /^:(\d+)/.exec(
+		`${report}${answer.stack}`.replaceAll(pathToFileURL(path).href, () => path).split(path)[1] ?? '',
+	)?.[1];
 	throw new FileError(path, Number(line), answer.message);
 }

@@ -1,8 +1,8 @@
 // The answers that a job's inputs had when it ran, and whether they are the same now.
 
 import { dirname, join } from 'node:path';
-import { isTypeScript, stat } from '../../base/fs/files.ts';
-import { isInside, isInstalled, isOurs } from '../../base/fs/paths.ts';
+import { isTypeScript, realPath, stat } from '../../base/fs/files.ts';
+import { isInside, isInstalled, isOurs, isSamePath } from '../../base/fs/paths.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
 import { type Input, splitInput } from '../../base/recorder.ts';
 import { hasSoundSyncHooks } from '../../loader/node/sync-hooks.ts';
@@ -94,7 +94,7 @@ export class World {
 			const directory = dirname(path);
 			const facts = [...this.#above(directory)];
 			if (isInstalled(path)) return facts;
-			this.#names ??= new Names(process.cwd());
+			this.#names ??= new Names(realPath('.'));
 			for (const stem of [...stemsOf(path), anyLink]) facts.push(...this.#plain('name', stem));
 			if (!this.#names.directories.has(directory)) facts.push(...this.#plain('listing', directory));
 			// Node's hooks then read tsconfig.json in a thread, where nothing is recorded.
@@ -155,7 +155,7 @@ export class World {
 			case 'variables':
 				return answerOfNames(process.env);
 			case 'name':
-				this.#names ??= new Names(process.cwd());
+				this.#names ??= new Names(realPath('.'));
 				return hashOf(String(this.#names.withStem(subject)));
 			case 'compiler':
 				try {
@@ -171,7 +171,7 @@ export class World {
 
 /** Tells whether a change of this path may have ended the fact. */
 export function concerns([question, subject]: Fact, { path, kind }: Change): boolean {
-	if (subject === path || question === 'tree') return isInside(path, subject);
+	if (isSamePath(subject, path) || question === 'tree') return isInside(path, subject);
 	if (kind === 'edited') return false;
 	if (question === 'name') return subject === anyLink || stemsOf(path).includes(subject);
 	// A directory comes and goes with its files.

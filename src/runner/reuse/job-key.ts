@@ -8,7 +8,7 @@ import type { Assignment } from '../spawn/job-log.ts';
 
 /** Node and the system read these natively. */
 const readNatively =
-	/^(NODE_(?!ENV$)|UV_|LC_|LANG(UAGE)?$|ICU_|OPENSSL_|SSL_CERT_|LD_|DYLD_|(HTTPS?|NO)_PROXY$|TZ$|HOME$|TMPDIR$)/i;
+	/^(NODE_(?!ENV$)|UV_|LC_|LANG(UAGE)?$|ICU_|OPENSSL_|SSL_CERT_|LD_|DYLD_|(HTTPS?|NO)_PROXY$|TZ$|HOME$|USERPROFILE$|TMPDIR$|TE?MP$)/i;
 /** These differ from run to run, and no verdict depends on them. */
 const incidental = new Set(['dependencies', 'locations', 'events', 'records', 'server', 'checker', 'generation']);
 const filters = new Set(['filter', 'lines', 'picks', 'testNamePattern', 'grep', 'fgrep']);

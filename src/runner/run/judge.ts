@@ -126,11 +126,11 @@ function checkOutput(stdout: string, annotation: string, readMask: () => string)
 function describeDeath({ killedFor, ending, usesLibrary, verdict, output, running }: JobLog): string | undefined {
 	if (killedFor !== undefined) return killedFor;
 	const when = running ? 'while this test was running' : 'before the file had ended';
-	if (ending.signal) {
-		const memory = /heap out of memory|Allocation failed/.test(output.text()) ? ' It ran out of memory.' : '';
-		return `The process was killed by ${ending.signal} ${when}.${memory}`;
-	}
-	return usesLibrary && verdict === undefined ? `The process exited with code ${ending.code} ${when}.` : undefined;
+	if (!ending.signal && !(usesLibrary && verdict === undefined)) return undefined;
+	// Windows has no signals, so there an abort is an exit code.
+	const how = ending.signal ? `was killed by ${ending.signal}` : `exited with code ${ending.code}`;
+	const memory = /heap out of memory|Allocation failed/.test(output.text()) ? ' It ran out of memory.' : '';
+	return `The process ${how} ${when}.${memory}`;
 }
 
 function describeSilence(

@@ -1,11 +1,13 @@
 // Runs the project's own runner, and reads its report as our results.
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, sep } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import type { CoverageMapData } from 'istanbul-lib-coverage';
 import type { JobResult } from '../../../reporters/types.ts';
 import { realPath, stat } from '../../base/fs/files.ts';
+import { slashed } from '../../base/fs/paths.ts';
+import { discard } from '../../base/fs/patient.ts';
 import { load } from '../../base/lazy.ts';
 import { now } from '../../base/natives.ts';
 import type { OwnFile, OwnReport } from '../../dialects/shared/config/own-runner.ts';
@@ -54,7 +56,7 @@ export async function runOwn(call: Call, options: Options, order: OwnOrder): Pro
 		const { args, env, whole } = call.ownCommand(request, { ...askedOf(options), updateSnapshots });
 		const start = now();
 		const { spawn } = load<typeof import('node:child_process')>('node:child_process');
-		const child = spawn(findRuntime(options.node).binary, args, {
+		const child = spawn(findRuntime(options.node).binary, fitted(args, call.source.nodeOptions.length, scratch), {
 			cwd: call.source.root,
 			env,
 			stdio: ['ignore', 'pipe', 'pipe'],
@@ -78,8 +80,17 @@ export async function runOwn(call: Call, options: Options, order: OwnOrder): Pro
 			coverage: request.coverage === undefined ? undefined : readJson(join(request.coverage, 'coverage-final.json')),
 		};
 	} finally {
-		rmSync(scratch, { recursive: true, force: true });
+		discard(scratch);
 	}
+}
+
+/** A command line on Windows ends at 32,767 characters, so a longer one goes through a script. `count` words are Node's. */
+function fitted(args: string[], count: number, scratch: string): string[] {
+	if (args.join('" "').length < 30_000) return args;
+	const script = join(scratch, 'start.cjs');
+	const words = JSON.stringify(args.slice(count));
+	writeFileSync(script, `process.argv = [process.argv[0]].concat(${words});\nrequire('node:module').runMain();\n`);
+	return [...args.slice(0, count), script];
 }
 
 /** Returns what the user has asked for in our words. Our filter is a text, and theirs a pattern. */
@@ -101,6 +112,7 @@ function resultOf({ name, project, status, message, assertionResults }: OwnFile)
 			// A browser has the file from Vite's server.
 			.replace(/(?<=^at .*)http:\/\/localhost:\d+(\S+?)(\?\S*?)?(?=:\d+:\d+)/gm, '$1')
 			.replaceAll(process.cwd() + sep, '')
+			.replaceAll(`${slashed(process.cwd())}/`, '')
 			.trim();
 	const tests = assertionResults.map(
 		(test): TestResult => ({

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
-import { dirname, join, relative, resolve, sep } from 'node:path';
+import { dirname, join, resolve, sep } from 'node:path';
 import type FastGlob from 'fast-glob';
 import { realPath, stat } from '../../base/fs/files.ts';
-import { slashed } from '../../base/fs/paths.ts';
+import { pathBelow, slashed } from '../../base/fs/paths.ts';
 import { displayPath } from '../../base/fs/read-text.ts';
-import { fastGlob } from '../../lookup/glob.ts';
+import { fastGlob, globOf } from '../../lookup/glob.ts';
 import { UsageError } from '../shared/usage-error.ts';
 
 export interface FoundFile {
@@ -63,8 +63,7 @@ export class Search {
 
 /** Returns the path from the working directory, with forward slashes. */
 export function nameOf(path: string): string {
-	const base = process.cwd() + sep;
-	return path.startsWith(base) ? slashed(path.slice(base.length)) : displayPath(path);
+	return slashed(pathBelow(path, process.cwd()) ?? displayPath(path));
 }
 
 /** Tells whether the argument is neither a path nor a glob. */
@@ -103,9 +102,7 @@ function scan(root: string, exclusions: Exclusions, visited = new Set<string>())
 	if (visited.has(root) || isExcluded(root, exclusions)) return [];
 	visited.add(root);
 	const prefix = join(root, sep);
-	const pruned = [...exclusions.paths]
-		.filter((path) => path.startsWith(prefix))
-		.map((path) => fastGlob().convertPathToPattern(relative(root, path)));
+	const pruned = [...exclusions.paths].flatMap((path) => pathBelow(path, root) || []).map(globOf);
 
 	const found: string[] = [];
 	for (const { path: name, dirent } of glob('**', { cwd: root, ignore: [...exclusions.floating, ...pruned] })) {
@@ -146,7 +143,7 @@ function match(pattern: string, options: FastGlob.Options): string[] {
 
 /** A link to a directory above itself would also lead out of what was asked for. */
 function isLoop(path: string, real: string): boolean {
-	return path.startsWith(join(real, sep));
+	return Boolean(pathBelow(path, real));
 }
 
 /** As in .gitignore, a name without a slash is left out at any depth. */
@@ -154,7 +151,7 @@ function findExclusions(exclude: string[]): Exclusions {
 	const patterns = exclude.map(asPattern).flatMap((pattern) => {
 		if (pattern.includes('/')) return stat(pattern) ? [] : [pattern];
 		// `[id]` may be a name as well as a glob.
-		return [`**/${pattern}`, `**/${fastGlob().escapePath(pattern)}`];
+		return [`**/${pattern}`, `**/${globOf(pattern)}`];
 	});
 	const options = { dot: true, ignore: ['**/.git/**'], suppressErrors: true };
 	const matches = [...new Set(patterns)].flatMap((pattern) => match(pattern, options));

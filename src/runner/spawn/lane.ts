@@ -4,18 +4,21 @@ import { join } from 'node:path';
 import type { Duplex } from 'node:stream';
 import { pathToFileURL } from 'node:url';
 import { isTypeScript } from '../../base/fs/files.ts';
-import { bundlePath } from '../../base/lazy.ts';
+import { overwrite } from '../../base/fs/patient.ts';
+import { mergeVariables } from '../../base/variables.ts';
 import { type JobSettings, type Launch, launchVariable, type Task, taskDescriptor } from '../../protocol/launch.ts';
 import { BatchReader } from './batch-reader.ts';
 import type { JobLog } from './job-log.ts';
 import { Journal } from './journal.ts';
 import { killTree, type Reaper } from './reaper.ts';
-import { isRunning, TestProcess } from './test-process.ts';
+import { childBundle, isRunning, TestProcess } from './test-process.ts';
 import { WorkerProcess } from './worker-process.ts';
 
+/** A variable on Windows ends at 32,767 characters, and one on Linux at 131,072 bytes. */
+const longestLaunch = 30_000;
 /** Since Node 23, `node:test` prints TAP only when asked. */
 const tapFlag = '--test-reporter=tap';
-const preloadPath = bundlePath('preload');
+const preloadPath = childBundle('preload');
 const preloadUrl = pathToFileURL(preloadPath).href;
 const workerFlags = [
 	'--experimental-vm-modules',
@@ -100,7 +103,7 @@ export class Lane {
 	warmLone(conditions: readonly string[] = []): ChildProcess {
 		this.#useConditions(conditions);
 		if (this.#spare && isRunning(this.#spare)) return this.#spare;
-		const parameters = [...workerFlags, ...conditionFlags(conditions), bundlePath('worker')];
+		const parameters = [...workerFlags, ...conditionFlags(conditions), childBundle('worker')];
 		this.#spare = this.#spawn(parameters, this.#envWith({ isLone: true }), taskDescriptor + 1);
 		for (const emitter of [this.#spare, this.#spare.stdio?.[taskDescriptor]]) emitter?.on('error', () => {});
 		return this.#spare;
@@ -108,14 +111,9 @@ export class Lane {
 
 	runInProcess(log: JobLog): Promise<void> {
 		const { settings, env, nodeOptions } = log.assignment;
-		const script = settings.dialect ? bundlePath('dialect-script') : settings.file;
+		const script = settings.dialect ? childBundle('dialect-script') : settings.file;
 		const parameters = [...flagsFor(settings), ...nodeOptions, script];
-		const child = this.#spawn(
-			parameters,
-			{ ...this.#envWith({ job: settings }), ...env },
-			3,
-			settings.directories?.working,
-		);
+		const child = this.#spawn(parameters, this.#envWith({ job: settings }, env), 3, settings.directories?.working);
 		const own = new TestProcess(child);
 		// A debugger needs to be told where to attach, and its user wants to see the output as it comes.
 		if (nodeOptions.some((flag) => flag.startsWith('--inspect'))) {
@@ -143,11 +141,12 @@ export class Lane {
 		this.#journal.close();
 	}
 
-	#envWith(launch: Omit<Launch, 'journal'>): NodeJS.ProcessEnv {
-		return {
-			...this.#env,
-			[launchVariable]: JSON.stringify({ ...launch, records: this.records, journal: this.#journal.path }),
-		};
+	#envWith(launch: Omit<Launch, 'journal'>, env?: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+		const text = JSON.stringify({ ...launch, records: this.records, journal: this.#journal.path });
+		if (text.length <= longestLaunch) return mergeVariables(this.#env, env, { [launchVariable]: text });
+		const path = `${this.#journal.path}-launch`;
+		overwrite(path, text);
+		return mergeVariables(this.#env, env, { [launchVariable]: path });
 	}
 
 	#useConditions(conditions: readonly string[]): void {

@@ -1,8 +1,9 @@
 // The queue of jobs, and the lanes that work it off. In watch mode they outlive a round.
 
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { discard } from '../../base/fs/patient.ts';
 import { hasSoundSyncHooks } from '../../loader/node/sync-hooks.ts';
 import type { TestResult } from '../../protocol/results.ts';
 import { Records } from '../records.ts';
@@ -53,7 +54,7 @@ export class Pool {
 	#stopped = false;
 	#hasWorkers = true;
 	#diskVersion = 0;
-	readonly #removeScratch = (): void => rmSync(this.#scratch, { recursive: true, force: true });
+	readonly #removeScratch = (): void => discard(this.#scratch);
 
 	/** `keepsWorkers` says that more jobs may come after the queue has run empty. */
 	constructor(size: number, cache: string, node: string | undefined, keepsWorkers: boolean) {
@@ -111,10 +112,12 @@ export class Pool {
 		clearInterval(this.#clock);
 		this.killAll('The run was ended.');
 		for (const lane of this.#lanes.splice(0)) lane.close();
-		process.off('exit', this.#removeScratch);
-		this.#removeScratch();
 		process.execPath = this.#execPath;
-		return this.#reaper.close();
+		// Windows lets go of a journal only when its writer has ended.
+		return this.#reaper.close().then(() => {
+			process.off('exit', this.#removeScratch);
+			this.#removeScratch();
+		});
 	}
 
 	#lane(index: number): Lane {

@@ -1,5 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
+import { asOnDisk } from '../../base/fs/files.ts';
+import { bundlePath } from '../../base/lazy.ts';
 import { cutInOutput, endOfOutput } from '../../protocol/launch.ts';
 import type { Ending } from './job-log.ts';
 
@@ -16,6 +18,11 @@ export interface ProcessListener {
 const [mark, cut] = [Buffer.from(endOfOutput), Buffer.from(cutInOutput)];
 /** How long to wait for the rest of the output of a process that has exited. A grandchild may hold its pipes for ever. */
 const drainLimit = 250;
+
+/** Returns the path of a bundle as a test's `import` spells it. By another spelling, Node would load a second library. */
+export function childBundle(name: string): string {
+	return asOnDisk(bundlePath(name));
+}
 
 /** Tells whether the child was started and has not been seen to end. */
 export function isRunning(child: ChildProcess): boolean {

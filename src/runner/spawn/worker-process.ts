@@ -3,7 +3,7 @@ import type { ChildProcess } from 'node:child_process';
 import type { Tinypool } from 'tinypool';
 import { bundlePath, load } from '../../base/lazy.ts';
 import type { Tasks } from '../../protocol/launch.ts';
-import { isRunning, TestProcess } from './test-process.ts';
+import { childBundle, isRunning, TestProcess } from './test-process.ts';
 
 /**
  * A pool of exactly one process, which tinypool replaces when it dies.
@@ -19,7 +19,7 @@ export class WorkerProcess {
 		this.#onSpawn = onSpawn;
 		this.#pool = new (load<typeof import('tinypool')>(bundlePath('tinypool')).Tinypool)({
 			runtime: 'child_process',
-			filename: bundlePath('worker'),
+			filename: childBundle('worker'),
 			name: 'runFiles',
 			minThreads: 1,
 			maxThreads: 1,

@@ -1,15 +1,20 @@
 // Watches directories one by one: Node's recursive watch on Linux would crawl node_modules, and watch every file.
 // A directory's watcher, unlike a file's, also outlasts the renaming by which editors save.
+// Windows lets nobody rename a directory while one inside it is watched, so there one watcher serves a whole tree.
 import { type Dirent, type FSWatcher, readdirSync, watch } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { stat } from '../../base/fs/files.ts';
+import { isInside, isWindows, upwardFrom } from '../../base/fs/paths.ts';
 import type { Change } from '../select/reach/affected.ts';
+import { entriesOf } from '../select/reach/names.ts';
 
 /** Whether to watch the directories inside too, only the files, or only the files that this accepts. */
 type Scope = 'tree' | 'files' | ((path: string) => boolean);
 
 interface Directory {
-	watcher: FSWatcher;
+	/** Is absent where a watcher further up reports for it. */
+	watcher?: FSWatcher;
+	isRecursive?: boolean;
 	scope: Scope;
 	identity: string;
 	/** The names of its files, each with a stamp once it has been looked at. */
@@ -24,6 +29,9 @@ export interface Listener {
 
 const unentered = /^(\.|node_modules$)/;
 
+/** Wine, which sets this variable, reports nothing from the directories inside. */
+const watchesWholeTrees = isWindows && !process.env.WINECONFIGDIR;
+
 export class Tree {
 	readonly #directories = new Map<string, Directory>();
 	/** What `add` was asked for, which holds again when a directory is removed and comes back. */
@@ -31,7 +39,10 @@ export class Tree {
 	readonly #listener: Listener;
 	readonly #start = Date.now();
 
-	constructor(listener: Listener) {
+	readonly #isRecursive: boolean;
+
+	constructor(listener: Listener, isRecursive = watchesWholeTrees) {
+		this.#isRecursive = isRecursive;
 		this.#listener = listener;
 	}
 
@@ -47,9 +58,10 @@ export class Tree {
 		const known = this.#directories.get(path);
 		if (!scope || (known && rank(known.scope) >= rank(scope))) return [];
 		let entries: Dirent[];
-		let directory = known;
+		const directory = known ?? { scope, identity: identityOf(path), files: new Map() };
 		try {
-			directory ??= this.#open(path, scope);
+			this.#watch(path, directory, scope);
+			this.#directories.set(path, directory);
 			entries = readdirSync(path, { withFileTypes: true });
 		} catch (error) {
 			const { code = '' } = error as NodeJS.ErrnoException;
@@ -92,31 +104,42 @@ export class Tree {
 	}
 
 	close(): void {
-		for (const { watcher } of this.#directories.values()) watcher.close();
+		for (const { watcher } of this.#directories.values()) watcher?.close();
 		this.#directories.clear();
 	}
 
-	#open(path: string, scope: Scope): Directory {
-		const watcher = watch(path, (_event, name) => {
+	#watch(path: string, directory: Directory, scope: Scope): void {
+		const recursive = this.#isRecursive && scope === 'tree';
+		const isServed = this.#isRecursive && upwardFrom(path).some((each) => this.#directories.get(each)?.isRecursive);
+		if (isServed || (directory.watcher && !recursive)) return;
+		const watcher = watch(path, { recursive }, (_event, name) => {
 			// A directory's own removal comes under its own name, and events that were lost under none.
 			if (name === basename(path)) this.#listener.touched(path);
-			for (const each of name === null ? [...directory.files.keys()] : [name]) {
-				const child = join(path, each);
-				const { scope } = directory;
-				if (typeof scope === 'string' || this.#asked.has(child) || scope(child)) this.#listener.touched(child);
-			}
+			for (const child of name === null ? this.#allAt(path, recursive) : [join(path, name)]) this.#hear(child);
 		});
 		watcher.on('error', () => this.#listener.touched(path));
-		const directory: Directory = { watcher, scope, identity: identityOf(path), files: new Map() };
-		this.#directories.set(path, directory);
-		return directory;
+		directory.watcher?.close();
+		Object.assign(directory, { watcher, isRecursive: recursive });
+	}
+
+	#hear(path: string): void {
+		const scope = this.#directories.get(dirname(path))?.scope;
+		if (scope && (typeof scope === 'string' || this.#asked.has(path) || scope(path))) this.#listener.touched(path);
+	}
+
+	/** Returns what is known to have been in the directory, and what is there now. */
+	#allAt(root: string, recursive: boolean): string[] {
+		const directories = [...this.#directories].filter(([path]) => (recursive ? isInside(path, root) : path === root));
+		return directories.flatMap(([path, { files }]) => {
+			const names = new Set([...files.keys(), ...entriesOf(path).map(({ name }) => name)]);
+			return [...names].map((name) => join(path, name));
+		});
 	}
 
 	#drop(root: string): Change[] {
-		const prefix = join(root, '/');
 		return [...this.#directories].flatMap(([path, { watcher, files }]) => {
-			if (path !== root && !path.startsWith(prefix)) return [];
-			watcher.close();
+			if (!isInside(path, root)) return [];
+			watcher?.close();
 			this.#directories.delete(path);
 			return [...files.keys()].map((name): Change => ({ path: join(path, name), kind: 'removed' }));
 		});
@@ -129,7 +152,7 @@ function rank(scope: Scope): number {
 
 /** Windows also reports that a file was read. Some of its file systems keep times to two seconds. */
 function isLongBefore(time: number, start: number): boolean {
-	return process.platform === 'win32' && time < start - 2000;
+	return isWindows && time < start - 2000;
 }
 
 /** A directory that is made anew often gets the number of the one just removed. */

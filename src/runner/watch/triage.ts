@@ -1,6 +1,6 @@
 // Decides what a batch of changes calls for: some tests, all of them, or a new process.
 import { isAbsolute, resolve } from 'node:path';
-import { realPath } from '../../base/fs/files.ts';
+import { asOnDisk, realPath } from '../../base/fs/files.ts';
 import { isInside, isInstalled } from '../../base/fs/paths.ts';
 import type { TypeChecker } from '../../dialects/shared/config/reader.ts';
 import { currentLoader } from '../../loader/api.ts';
@@ -63,7 +63,9 @@ export class Triage {
 		]);
 		const named = [options.configured?.file ?? [], options.envFile ?? []].flat().map(realPath);
 		const read = this.#runner.read.filter((path) => !isInstalled(path) && !this.#suite.paths.includes(path));
-		this.#ofRunner = new Set([...named, ...configs.flat(), ...read, ...(currentLoader()?.loadedFiles() ?? [])]);
+		this.#ofRunner = new Set(
+			[...named, ...configs.flat(), ...read, ...(currentLoader()?.loadedFiles() ?? [])].map(asOnDisk),
+		);
 		// Our own key of package.json is compared instead.
 		if (!configs.flat().includes(resolve('package.json'))) this.#ofRunner.delete(resolve('package.json'));
 

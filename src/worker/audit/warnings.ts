@@ -2,7 +2,7 @@
 // thing, it gives the warning again itself. Any other such warning retires it.
 
 import { callSites } from '../../base/call-sites.ts';
-import { isOurs, isPackageFrame } from '../../base/fs/paths.ts';
+import { isInstalled, isOurs } from '../../base/fs/paths.ts';
 import { isOwnWork } from '../../base/own-work.ts';
 import { intercept, retire, undoLater } from './activity.ts';
 
@@ -65,7 +65,7 @@ export function noteWarning(warning: Warning): void {
 	else if (isOwnWork() || !isGivenOnce(warning)) return;
 	else if (ownCodes.has(code)) ownCodes.set(code, markGiven(warning));
 	else if (code === urlParsers.code) repeatForUrlParsers(markGiven(warning));
-	else if (code === bufferCall.code && !isPackageFrame(outsideCaller())) repeatForBuffer(markGiven(warning));
+	else if (code === bufferCall.code && !isInstalled(outsideCaller())) repeatForBuffer(markGiven(warning));
 	else if (!repeatForFunction(source, markGiven(warning))) retireFor(nameOf(warning));
 }
 
@@ -116,7 +116,7 @@ function repeatForUrlParsers(warning: Warning): void {
 	for (const name of urlParsers.names) {
 		const isWrapped = intercept(url, name, (_self, [first]) => {
 			if (givenInFile.has(warning) || typeof first !== 'string') return;
-			if (!isPackageFrame(firstCaller())) repeat(warning);
+			if (!isInstalled(firstCaller())) repeat(warning);
 		});
 		if (!isWrapped) retireFor(urlParsers.code);
 	}
@@ -135,7 +135,7 @@ function repeatForBuffer(warning: Warning): void {
 			if (++checks === bufferCall.mostChecks) retireFor(bufferCall.code);
 			const sites = callSites(8);
 			const at = sites.findIndex((site) => site.getFileName() === 'node:buffer' && site.getFunctionName() === 'Buffer');
-			if (at >= 0 && !isPackageFrame(outsideCaller(sites.slice(at)))) repeat(warning);
+			if (at >= 0 && !isInstalled(outsideCaller(sites.slice(at)))) repeat(warning);
 		});
 		if (!isWrapped) retireFor(bufferCall.code);
 	}

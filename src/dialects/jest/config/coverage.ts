@@ -1,10 +1,11 @@
 // Has Jest's own reporter of coverage add the files that no test loads, write the reports and check the thresholds.
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { CoverageMap, CoverageMapData } from 'istanbul-lib-coverage';
 import { slashed } from '../../../base/fs/paths.ts';
+import { discard } from '../../../base/fs/patient.ts';
 import { type CoverageProvider, type ProviderReport, printedBy, type Recorded } from '../../shared/config/coverage.ts';
 import { inTestMode } from './global-setup.ts';
 import type { Common, JestProject } from './project.ts';
@@ -57,7 +58,7 @@ export class JestCoverage implements CoverageProvider {
 			);
 			return JSON.parse(JSON.stringify(totals.coverageMap));
 		} finally {
-			rmSync(scratch, { recursive: true, force: true });
+			discard(scratch);
 		}
 	}
 

@@ -1,7 +1,7 @@
 // Snapshot files whose test file is gone, for which Jest fails the run.
-import { unlinkSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { stat } from '../../../base/fs/files.ts';
+import { remove } from '../../../base/fs/patient.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
 import type { JestConfig } from '../settings.ts';
 import type { Installation } from './installation.ts';
@@ -28,7 +28,7 @@ export async function checkSnapshots(
 	});
 	if (!removes) return lost.map((path) => `${displayPath(path)} has no test file. Run with -u to remove it.`);
 	for (const path of lost) {
-		unlinkSync(path);
+		remove(path);
 		process.stderr.write(`Removed ${displayPath(path)}, which has no test file.\n`);
 	}
 	return [];

@@ -1,6 +1,7 @@
 // Jest's config and flags, as projects.
 
 import { resolve } from 'node:path';
+import { isWindows, slashed } from '../../../base/fs/paths.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
 import { readManifest } from '../../../lookup/manifest.ts';
 import { attemptConfig } from '../../../runner/shared/config-error.ts';
@@ -85,8 +86,11 @@ function wantsEsm({ root, nodeOptions }: DialectRequest): boolean {
 
 function matchesPath(path: string, pattern: string): boolean {
 	try {
-		const expression = new RegExp(pattern.replace(/^\.\//, '^'), 'i');
-		return expression.test(displayPath(path)) || (pattern.includes(process.cwd()) && expression.test(path));
+		// On Windows, Jest takes a backslash for a separator unless it escapes a sign.
+		const source = isWindows ? pattern.replace(/\\\\|\\(?![$()*+.?[\]^{|}])/g, '/') : pattern;
+		const expression = new RegExp(source.replace(/^\.\//, '^'), 'i');
+		const isAbsolute = source.toLowerCase().includes(slashed(process.cwd()).toLowerCase());
+		return expression.test(displayPath(path)) || (isAbsolute && expression.test(slashed(path)));
 	} catch {
 		return false;
 	}

@@ -4,6 +4,7 @@ import { Console } from 'node:console';
 import { type Original, originalsOf, putBack } from '../../../base/aside.ts';
 import { forEachFile } from '../../../base/per-file.ts';
 import { currentRecorder, unrecorded } from '../../../base/recorder.ts';
+import { mergeVariables } from '../../../base/variables.ts';
 import { settings } from '../../../context/settings.ts';
 import { fetchGlobal, fetchGlobals } from './fetch.ts';
 
@@ -62,7 +63,7 @@ function setLazyGlobal(name: string, make: () => unknown): void {
  */
 function copyProcess(): NodeJS.Process {
 	const copy = create(getPrototypeOf(process));
-	const variables = unrecorded(() => ({ ...process.env }));
+	const variables = unrecorded(() => mergeVariables(process.env));
 	const own: Record<string | symbol, unknown> = {
 		env: new Proxy(currentRecorder()?.watchVariables(variables) ?? variables, {
 			set: (env, name, value) => Reflect.set(env, name, `${value}`),

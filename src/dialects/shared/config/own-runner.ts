@@ -15,7 +15,7 @@ export interface OwnRunner {
 	passOn?(report: string, request: OwnRequest): void;
 }
 
-/** The process also finds it, less `files`, as JSON in `requestVariable`. */
+/** The process also finds it, less `files` and `names`, as JSON in `requestVariable`. */
 export interface OwnRequest {
 	root: string;
 	launcher?: Launcher;

@@ -1,9 +1,10 @@
 // Finds the runners that `npm test` starts. Many projects keep their config, flags and variables there.
 import { delimiter, join } from 'node:path';
+import { mergeVariables } from '../../../base/variables.ts';
 import { readManifest } from '../../../lookup/manifest.ts';
 import type { DialectSettings } from '../../../protocol/launch.ts';
 import { UsageError } from '../../../runner/shared/usage-error.ts';
-import { assignment, expandWords, splitCommands, unquote } from './shell-words.ts';
+import { assignment, assignmentsOf, commandOf, expandWords, splitCommands, unquote } from './shell-words.ts';
 
 /** Its words still have their quotes and variables. */
 export interface ScriptCall {
@@ -57,7 +58,7 @@ export function findCalls(scripts: Record<string, unknown>, name: string, caller
 	let obstacle: string | undefined;
 	const calls = splitCommands(script).flatMap((words): ScriptCall[] => {
 		const [first = ''] = words;
-		if (/^(export|set)$/i.test(first)) exported.push(...words.filter((word) => assignment.test(word)));
+		if (/^(export|set)$/i.test(first)) exported.push(...assignmentsOf(words));
 		if (/^(cd|pushd|source|\.)$/.test(first)) obstacle = `it has "${words.join(' ')}" before the runner`;
 		const start = words.findIndex((word) => !assignment.test(word) && !/^(cross-env|env|time|exec)$/.test(word));
 		const assignments = [...exported, ...words.slice(0, start).filter((word) => assignment.test(word))];
@@ -79,15 +80,15 @@ export function findCalls(scripts: Record<string, unknown>, name: string, caller
 
 /** Returns nothing if the command is not one of c8 or nyc. Where it starts no tests, its call has no script. */
 function measuredCalls(words: string[], scripts: Record<string, unknown>, callers: string[]): ScriptCall[] | undefined {
-	const at = words.findIndex((word) => coverageWrapper.test(word));
-	if (at < 0 || words.slice(0, at).some((word) => runnerCommand.test(word))) return undefined;
+	const at = words.findIndex((word) => coverageWrapper.test(commandOf(word)));
+	if (at < 0 || words.slice(0, at).some((word) => runnerCommand.test(commandOf(word)))) return undefined;
 	const starts = (word: string, index: number): boolean =>
 		index > at &&
-		(plainWrapper.test(word) || runnerCommand.test(unquote(word)) || /^(node|tsx)$/.test(word)) &&
+		(plainWrapper.test(word) || runnerCommand.test(commandOf(word)) || /^(node|tsx)$/.test(word)) &&
 		!/^(-i|--require)$/.test(words[index - 1] ?? '');
 	const inner = words.findIndex(starts);
 	const tool = [
-		coverageWrapper.exec(words[at] ?? '')?.[1] ?? '',
+		coverageWrapper.exec(commandOf(words[at] ?? ''))?.[1] ?? '',
 		...words.slice(at + 1, inner < 0 ? undefined : inner),
 	];
 	if (inner < 0) {
@@ -117,7 +118,7 @@ function isObstacle(word: string): boolean {
 
 function callsOf(words: string[], scripts: Record<string, unknown>, callers: string[]): ScriptCall[] {
 	const [command = '', ...rest] = words;
-	if (startsNoRunner.test(command)) return [];
+	if (startsNoRunner.test(commandOf(command))) return [];
 	const measured = measuredCalls(words, scripts, callers);
 	if (measured) return measured;
 	const script = callers.at(-1) ?? '';
@@ -130,7 +131,7 @@ function callsOf(words: string[], scripts: Record<string, unknown>, callers: str
 	}
 	if (command === 'concurrently') {
 		const lines = rest.map((word) => unquote(word).replace(/^(npm|pnpm|yarn):/, 'run-s '));
-		return findCalls({ ...scripts, [script]: lines.join(';') }, script, callers.slice(0, -1));
+		return findCalls({ ...scripts, [script]: lines.join('\n') }, script, callers.slice(0, -1));
 	}
 	if (packageManager.test(command) || (command === 'node' && rest[0] === '--run')) {
 		const at = rest.findIndex((word) => !/^(-|run(-script)?$)/.test(word));
@@ -153,7 +154,7 @@ function callsOf(words: string[], scripts: Record<string, unknown>, callers: str
 function runnerIn(words: string[]): Omit<ScriptCall, 'script'> | undefined {
 	const isNode = (word: string): boolean => /^(node|tsx)$/.test(word);
 	const node = words.findIndex(isNode);
-	const named = words.findIndex((word) => runnerCommand.test(unquote(word)));
+	const named = words.findIndex((word) => runnerCommand.test(commandOf(word)));
 	const start = named < 0 && node >= 0 && words.includes('--test') ? words.length : named;
 	if (start < 0 || (words[start] === 'vitest' && words[start + 1] === 'bench')) return undefined;
 
@@ -168,7 +169,7 @@ function runnerIn(words: string[]): Omit<ScriptCall, 'script'> | undefined {
 		obstacle: unknown && `it starts the runner through ${unknown}`,
 	};
 	if (named < 0) return { ...base, runner: 'node', nodeOptions: [], words: afterNode };
-	const command = runnerCommand.exec(unquote(words[start] ?? ''))?.[1] ?? '';
+	const command = runnerCommand.exec(commandOf(words[start] ?? ''))?.[1] ?? '';
 	const call = { ...base, nodeOptions: afterNode, words: words.slice(start + 1).filter((word) => word !== '--') };
 	if (command === 'ts-mocha') return fromTsMocha({ ...call, runner: 'mocha' });
 	return { ...call, runner: command.replace('_', '') as ScriptCall['runner'] };
@@ -197,17 +198,19 @@ export function expandCall(call: ScriptCall, root: string): ExpandedCall {
 		`npm_package_config_${key}`,
 		value,
 	]);
-	const variables = {
-		...process.env,
-		...Object.fromEntries(config),
-		PATH: [join(root, 'node_modules', '.bin'), process.env.PATH].join(delimiter),
-	};
+	const PATH = [join(root, 'node_modules', '.bin'), process.env.PATH].join(delimiter);
+	const variables = mergeVariables(process.env, Object.fromEntries(config), { PATH });
 	const env: Record<string, string> = {};
 	const expand = (words: string[]): string[] => {
 		try {
-			return expandWords(words, root, { ...variables, ...env });
+			return expandWords(words, root, mergeVariables(variables, env));
 		} catch (error) {
-			throw notUnderstood(call, `the shell says: ${String(Object(error).stderr).trim()}`);
+			throw notUnderstood(
+				call,
+				Object(error).stderr === undefined
+					? Object(error).message
+					: `the shell says: ${String(Object(error).stderr).trim()}`,
+			);
 		}
 	};
 	for (const each of call.assignments) {

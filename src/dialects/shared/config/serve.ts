@@ -1,7 +1,8 @@
 // Answers what the processes of tests ask through `askRunner()`.
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { discard } from '../../../base/fs/patient.ts';
 import { load } from '../../../base/lazy.ts';
 import type { Reply } from '../thread.ts';
 
@@ -27,7 +28,7 @@ export function serve<Question>(answer: (question: Question) => Promise<Reply>):
 		ready: new Promise((resolve, reject) => server.on('error', reject).listen(address, resolve).unref()),
 		close(): void {
 			server.close();
-			rmSync(directory, { recursive: true, force: true });
+			discard(directory);
 		},
 	};
 }

@@ -1,8 +1,15 @@
 // The words of a line for the shell, as npm would start it.
+
+import { isWindows, slashed } from '../../../base/fs/paths.ts';
 import { load } from '../../../base/lazy.ts';
 
-const word = /(?:"(?:\\.|[^"\\])*"|'[^']*'|`[^`]*`|\$\((?:[^()]|\([^()]*\))*\)|\$\{[^}]*\}|\\.|[^\s"'`\\;&|<>()])+/
-	.source;
+const inSh = /(?:"(?:\\.|[^"\\])*"|'[^']*'|`[^`]*`|\$\((?:[^()]|\([^()]*\))*\)|\$\{[^}]*\}|\\.|[^\s"'`\\;&|<>()])+/;
+/**
+ * On Windows a backslash is part of a path, and `^` escapes. The script may still be one for sh, which Yarn, cross-env and
+ * Git's shell read there too, so its quotes and variables count as well.
+ */
+const onWindows = /(?:"(?:\\"|[^"])*"|'[^']*'|`[^`]*`|\$\([^)]*\)|\$\{[^}]*\}|\\"|\^.|;(?=\S)|[^\s"'`;&|<>()])+/;
+const word = (isWindows ? onWindows : inSh).source;
 const tokens = new RegExp(`\\d?[<>]+&?\\s*${word}|(${word})|([;&|()\\n])`, 'g');
 
 export const assignment = /^([A-Za-z_]\w*)=(.*)/s;
@@ -17,7 +24,24 @@ export function splitCommands(line: string): string[][] {
 	return commands.filter((words) => words.length);
 }
 
+/** Takes the words of an `export` or a `set`. The latter may have its quotes around the name too. */
+export function assignmentsOf(words: string[]): string[] {
+	return words.map((each) => each.replace(/^"(\w+=)/, '$1"')).filter((each) => assignment.test(each));
+}
+
+/** Returns the program that a word starts, as it would be written for sh. */
+export function commandOf(text: string): string {
+	return slashed(unquote(text)).replace(/\.(cmd|exe)$/i, '');
+}
+
 export function unquote(text: string): string {
+	if (isWindows) {
+		return text.replace(
+			/"((?:\\"|[^"])*)"|'([^']*)'|(?:\^|\\(?="))(.)/g,
+			(_, double: string | undefined, single, escaped) =>
+				double === undefined ? (single ?? escaped) : double.replaceAll('\\"', '"'),
+		);
+	}
 	return text.replace(/"((?:\\.|[^"\\])*)"|'([^']*)'|\\(.)/g, (_, double: string | undefined, single, escaped) =>
 		double === undefined ? (single ?? escaped) : double.replace(/\\(["\\])/g, '$1'),
 	);
@@ -25,9 +49,7 @@ export function unquote(text: string): string {
 
 /** Asks the shell what variables, substitutions and patterns stand for. That of Windows leaves patterns alone. */
 export function expandWords(words: readonly string[], cwd: string, env: NodeJS.ProcessEnv): string[] {
-	if (process.platform === 'win32') {
-		return words.map((each) => each.replace(/%(\w+)%/g, (whole, name) => env[name] ?? whole).replaceAll('"', ''));
-	}
+	if (isWindows) return words.map((each) => unquote(withValues(each, env)));
 	if (!words.some((each) => /[$`*?[~]/.test(each.replace(/'[^']*'/g, '')))) return words.map(unquote);
 	const steps = words.map((each) => {
 		const name = assignment.exec(each)?.[1];
@@ -39,4 +61,13 @@ export function expandWords(words: readonly string[], cwd: string, env: NodeJS.P
 	return execFileSync('sh', ['-c', steps.join('\n')], options)
 		.split('\0')
 		.slice(0, -1);
+}
+
+/** As in cmd.exe, a variable that is not set stays as it is written, unless it has a default. */
+function withValues(text: string, env: NodeJS.ProcessEnv): string {
+	if (/`|\$\(/.test(text.replace(/'[^']*'/g, ''))) throw new Error(`the shell of Windows cannot run ${text}`);
+	return text.replace(/'[^']*'|%(\w+)%|\$(\w+)|\$\{(\w+)(?::?-([^}]*))?\}/g, (whole, cmd, sh, braced, otherwise) => {
+		const name: string | undefined = cmd ?? sh ?? braced;
+		return (name && env[name]) || (otherwise ?? whole);
+	});
 }

@@ -1,5 +1,6 @@
 // `test.globalSetup`, and the values that it provides.
 import { join } from 'node:path';
+import { slashed } from '../../../base/fs/paths.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
 import type { ConfigModules } from './config-modules.ts';
 import { runnerVariables, withVariables } from './env.ts';
@@ -80,7 +81,15 @@ export class GlobalSetup {
 	/** The part of Vitest's `TestProject` that needs no Vite. */
 	#describeProject(): object {
 		const { name = '', root, mode, test } = this.#project;
-		const config = { ...test, name, root, mode, env: { ...test.env }, watch: false, maxWorkers: this.#lanes };
+		const config = {
+			...test,
+			name,
+			root: slashed(root),
+			mode,
+			env: { ...test.env },
+			watch: false,
+			maxWorkers: this.#lanes,
+		};
 		const provide = (key: string, value: unknown): void => {
 			this.#own[key] = structuredClone(value);
 		};

@@ -2,7 +2,7 @@
 
 import { dirname, isAbsolute, relative, resolve } from 'node:path';
 import { readSource, realFile, realPath } from '../../../base/fs/files.ts';
-import { slashed } from '../../../base/fs/paths.ts';
+import { slashed, unslashed } from '../../../base/fs/paths.ts';
 import { displayPath } from '../../../base/fs/read-text.ts';
 import { load } from '../../../base/lazy.ts';
 import { fastGlob } from '../../../lookup/glob.ts';
@@ -153,8 +153,8 @@ export class VitestProject implements DialectProject {
 	launch({ path, source }: DialectJob): DialectLaunch {
 		const { config, variables } = this.#project;
 		const environment = this.#environmentOf(path, source);
-		const context = { config: { ...this.#test, name: this.name, root: this.root } };
-		const snapshotPath = this.#snapshotPath?.(path, '.snap', context);
+		const context = { config: { ...this.#test, name: this.name, root: slashed(this.root) } };
+		const snapshotPath = this.#snapshotPath?.(slashed(path), '.snap', context);
 		const mode = variables.PROD ? 'production' : 'development';
 		const nodeConditions = conditionsOf(config, 'ssr')
 			.map((name) => name.replace('development|production', mode))
@@ -260,7 +260,7 @@ export function glob(patterns: string[], exclude: string[], cwd: string): string
 		absolute: true,
 		suppressErrors: true,
 	};
-	return fastGlob().sync(patterns.map(fromRoot).filter(Boolean), options);
+	return fastGlob().sync(patterns.map(fromRoot).filter(Boolean), options).map(unslashed);
 }
 
 /** Returns the value as JSON can carry it. */

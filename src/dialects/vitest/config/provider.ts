@@ -2,7 +2,7 @@
 import { pathToFileURL } from 'node:url';
 import { stripVTControlCharacters } from 'node:util';
 import type { CoverageMap, CoverageMapData } from 'istanbul-lib-coverage';
-import { isInside, slashed } from '../../../base/fs/paths.ts';
+import { isInside, slashed, unslashed } from '../../../base/fs/paths.ts';
 import type { Functions } from '../../../protocol/coverage.ts';
 import {
 	type CoveredRound,
@@ -107,9 +107,9 @@ export class Provider {
 				await onFinished(project, 'ssr');
 			}
 			for (const layer of inLayers(scripts, ({ path, code }) => [path, code])) {
-				const byPath = new Map(layer.map((script) => [script.path, script]));
+				const byPath = new Map(layer.map((script) => [slashed(script.path), script]));
 				compiler.transformRequest = async (id, ...rest) => {
-					const { code, map } = byPath.get(id) ?? byPath.get(decodeURIComponent(id)) ?? {};
+					const { code, map } = byPath.get(slashed(id)) ?? byPath.get(slashed(unslashed(decodeURIComponent(id)))) ?? {};
 					return code === undefined ? transformRequest.call(compiler, id, ...rest) : unwrap(code, map);
 				};
 				// Vitest 3 looks there first, and may take a file that it lacks for one that did not run.

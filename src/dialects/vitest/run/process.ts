@@ -1,5 +1,6 @@
 import console from 'node:console';
 import { originalsOf, putBack } from '../../../base/aside.ts';
+import { slashed } from '../../../base/fs/paths.ts';
 import { settings } from '../../../context/settings.ts';
 import { currentTask, type FileState } from './file-state.ts';
 
@@ -29,8 +30,8 @@ export function enterProcess(file: FileState): () => void {
 	process.argv[1] = import.meta.filename;
 	// Packages tell by this that they run under Vitest.
 	const worker = {
-		filepath: settings.file,
-		config: { ...file.config, root: file.root },
+		filepath: slashed(settings.file),
+		config: { ...file.config, root: slashed(file.root) },
 		environment: { name: settings.environment?.name ?? 'node' },
 		providedContext: file.provided,
 		get current(): unknown {

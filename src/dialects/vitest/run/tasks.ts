@@ -155,7 +155,7 @@ export function createFileTask(directory: string, config: TestConfig, tags: stri
 	const shuffle = config.sequence?.shuffle;
 	const options = { tags, shuffle: typeof shuffle === 'object' ? shuffle.tests : shuffle };
 	const file = new SuiteTask(slashed(relative(directory, settings.file)), 'run', options);
-	root.data = Object.assign(file, { filepath: settings.file, projectName: config.name });
+	root.data = Object.assign(file, { filepath: slashed(settings.file), projectName: config.name });
 }
 
 export function taskOf(test: Test | undefined): TestTask {

@@ -1,6 +1,7 @@
+import { posix } from 'node:path';
 import { stat } from '../../../base/fs/files.ts';
+import { pathBelow, slashed } from '../../../base/fs/paths.ts';
 import { readBytes } from '../../../base/fs/raw.ts';
-import { displayPath } from '../../../base/fs/read-text.ts';
 import type { ViteSettings } from '../settings.ts';
 
 /** Returns what importing a picture or the like gives. Snapshots hold these, so they are Vite's to the letter. */
@@ -12,9 +13,8 @@ export function assetUrl(
 ): string {
 	const bytes = path.endsWith('.svg') && !/[?&]no-inline\b/.test(query) && stat(path) ? readBytes(path) : undefined;
 	if (bytes && (bytes.length < inlineLimit || /[?&]inline\b/.test(query))) return dataUrl(bytes);
-	const names = [publicDir ?? root, root].map((directory) => displayPath(path, directory));
-	const name = names.find((each) => !each.startsWith('../'));
-	return name === undefined ? `/@fs${path}` : `/${name}`;
+	const name = pathBelow(path, publicDir ?? root) ?? pathBelow(path, root);
+	return name === undefined ? posix.join('/@fs', slashed(path)) : `/${slashed(name)}`;
 }
 
 /** Text whose spaces or quotes count cannot be squeezed. */

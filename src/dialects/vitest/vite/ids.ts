@@ -1,5 +1,6 @@
 import { isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { slashed, unslashed } from '../../../base/fs/paths.ts';
 import { styleSheets } from '../../../loader/registry/assets.ts';
 import type { Pattern } from '../settings.ts';
 
@@ -7,6 +8,17 @@ import type { Pattern } from '../settings.ts';
 export function splitId(id: string): [path: string, query: string] {
 	const at = id.indexOf('?');
 	return at < 0 ? [id, ''] : [id.slice(0, at), id.slice(at)];
+}
+
+/** Our ids hold the system's own paths. Vite, its plug-ins and the patterns of a config know them with forward slashes. */
+export function toViteId(id: string): string {
+	const [path, query] = splitId(id);
+	return isAbsolute(path) ? slashed(path) + query : id;
+}
+
+export function fromViteId(id: string): string {
+	const [path, query] = splitId(id);
+	return unslashed(path) + query;
 }
 
 export function urlOf(id: string): string {

@@ -1,8 +1,8 @@
 // `import.meta` and `define`, as Vitest provides them.
-import { dirname, join, posix, relative } from 'node:path';
-import { slashed } from '../../../base/fs/paths.ts';
+import { dirname, isAbsolute, join, posix, relative } from 'node:path';
+import { slashed, unslashed } from '../../../base/fs/paths.ts';
 import { asOwnWork } from '../../../base/own-work.ts';
-import { fastGlob } from '../../../lookup/glob.ts';
+import { fastGlob, globOf } from '../../../lookup/glob.ts';
 import type { Namespace } from '../../../modules/runner/namespace.ts';
 import { notFound, type Resolver } from '../resolver.ts';
 import { urlOf } from './ids.ts';
@@ -83,8 +83,9 @@ function glob(patterns: string[], options: GlobOptions, importer: string, source
 	const library = asOwnWork(fastGlob);
 	const absolute = (pattern: string): string => {
 		if (pattern.startsWith('!')) return `!${absolute(pattern.slice(1))}`;
-		if (!/^[./]/.test(pattern)) return source.resolver.unalias(pattern);
-		return posix.join(library.convertPathToPattern(pattern.startsWith('/') ? root : start), pattern);
+		if (pattern.startsWith('**')) return pattern;
+		if (!/^[./]/.test(pattern)) return throughAlias(pattern, source.resolver);
+		return posix.join(globOf(pattern.startsWith('/') ? root : start), pattern);
 	};
 	const ignore = exhaustive ? [] : ['**/node_modules/**'];
 	const files = library.sync(patterns.map(absolute), { cwd: root, absolute: true, dot: exhaustive, ignore }).sort();
@@ -96,6 +97,7 @@ function glob(patterns: string[], options: GlobOptions, importer: string, source
 	const { query = options.as ?? '', import: name = options.as && 'default' } = options;
 	const search = typeof query === 'string' ? query : String(new URLSearchParams(query as Record<string, string>));
 	const loaders = files
+		.map(unslashed)
 		.filter((file) => file !== importer)
 		.map((file): [string, () => Promise<unknown>] => [
 			keyOf(file),
@@ -105,6 +107,15 @@ function glob(patterns: string[], options: GlobOptions, importer: string, source
 			},
 		]);
 	return eager ? loadAll(loaders) : Object.fromEntries(loaders);
+}
+
+/** What the alias stands for is a path, even if it has the signs of a glob. */
+function throughAlias(pattern: string, resolver: Resolver): string {
+	const whole = slashed(unslashed(resolver.unalias(pattern)));
+	if (!isAbsolute(whole)) throw new Error(`Invalid glob: "${pattern}". It must start with '/', './' or an alias.`);
+	const [parts, own] = [whole.split('/'), pattern.split('/')];
+	const cut = parts.findLastIndex((part, index) => part !== own[index - parts.length + own.length]) + 1;
+	return posix.join(globOf(parts.slice(0, cut).join('/')), ...parts.slice(cut));
 }
 
 async function loadAll(loaders: [string, () => Promise<unknown>][]): Promise<Record<string, unknown>> {

@@ -5,7 +5,7 @@ import { cacheEntry } from '../../../loader/cache.ts';
 import { projectOf } from '../../../loader/resolve/tsconfig.ts';
 import { unpack } from '../../shared/thread.ts';
 import type { PluginSettings } from '../settings.ts';
-import { isStyleSheet } from './ids.ts';
+import { fromViteId, isStyleSheet, toViteId } from './ids.ts';
 import type { Answer, ModuleQuestion, Side, Transformed } from './questions.ts';
 
 const { parse, stringify } = JSON;
@@ -23,20 +23,24 @@ export class Plugins {
 	/** `found` is what our own resolver found, which stands where Vite's does: after the plug-ins that come first. */
 	resolve(specifier: string, importer: string, found: string | undefined): string | undefined {
 		if (!this.#about.plugins.names.length) return found;
-		const question = { hook: 'resolveId', id: specifier, importer, found, ...this.#about } as const;
-		return this.#ask<string>(question, `${specifier} ${importer}`) ?? found;
+		const question = { hook: 'resolveId', id: specifier, importer: toViteId(importer), found, ...this.#about } as const;
+		const id = this.#ask<string>(question, `${specifier} ${importer}`);
+		return id === undefined ? found : fromViteId(id);
 	}
 
 	/** Returns nothing if no plug-in has anything to do with the module. `source` is absent if it is no file. */
 	transform(id: string, source?: string): Transformed | undefined {
 		if (!this.#about.plugins.names.length && !isStyleSheet(id)) return undefined;
-		return this.#ask<Transformed>({ hook: 'transform', id, source, ...this.#about }, id);
+		return this.#ask<Transformed>({ hook: 'transform', id: toViteId(id), source, ...this.#about }, id);
 	}
 
 	/** Returns the code that the provider of coverage would count, or nothing if it leaves the module out. */
 	measure(id: string, source: string, staysModule: boolean): Transformed | undefined {
 		const options = isTypeScript(id) && projectOf(id).options;
-		return this.#ask<Transformed>({ hook: 'measure', id, source, options, staysModule, ...this.#about }, id);
+		return this.#ask<Transformed>(
+			{ hook: 'measure', id: toViteId(id), source, options, staysModule, ...this.#about },
+			id,
+		);
 	}
 
 	#ask<Value>(question: ModuleQuestion, subject: string): Value | undefined {

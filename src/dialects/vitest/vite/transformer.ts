@@ -10,9 +10,9 @@ import { assets } from '../../../loader/registry/assets.ts';
 import { projectOf } from '../../../loader/resolve/tsconfig.ts';
 import { compile } from '../../../loader/transform/cached.ts';
 import type { BypassPaths, Compiled, Imitation } from '../../../loader/types.ts';
-import type { ViteSettings } from '../settings.ts';
+import type { Pattern, ViteSettings } from '../settings.ts';
 import { assetUrl } from './asset-url.ts';
-import { isStyleSheet, matches, splitId } from './ids.ts';
+import { isStyleSheet, matches, splitId, toViteId } from './ids.ts';
 import { asModuleBody } from './measured.ts';
 import type { Plugins } from './plugins.ts';
 
@@ -95,7 +95,8 @@ export class Transformer {
 
 	#processes(id: string): boolean {
 		const { include = [], exclude = [] } = this.#vite.css ?? {};
-		return include.some((pattern) => matches(pattern, id)) && !exclude.some((pattern) => matches(pattern, id));
+		const fits = (pattern: Pattern): boolean => matches(pattern, toViteId(id));
+		return include.some(fits) && !exclude.some(fits);
 	}
 
 	/** Any name is a class of a style sheet that is not read. Snapshots hold these names. */

@@ -1,8 +1,7 @@
 // `--changed` and `--related`.
 
-import { sep } from 'node:path';
-import { realFile, realPath, stat } from '../../../base/fs/files.ts';
-import { isInstalled } from '../../../base/fs/paths.ts';
+import { asOnDisk, realFile, realPath, stat } from '../../../base/fs/files.ts';
+import { isInstalled, slashed } from '../../../base/fs/paths.ts';
 import type { Options } from '../../options/resolve.ts';
 import { UsageError } from '../../shared/usage-error.ts';
 import type { TestFile } from '../claims.ts';
@@ -26,7 +25,7 @@ function selectAffected(files: TestFile[], changed: string[], options: Options, 
 	const isOwnOutput = matchOwnOutput(options);
 	// The variables of such a file reach every test.
 	const envFiles = [options.envFile ?? []].flat().map(realPath);
-	const paths = changed.filter((path) => !isOwnOutput(path) && !path.includes(`${sep}node_modules${sep}.cache${sep}`));
+	const paths = changed.filter((path) => !isOwnOutput(path) && !slashed(path).includes('/node_modules/.cache/'));
 	if (!paths.length) return [];
 	if (paths.some((path) => envFiles.includes(path) || affectsAll(path, options))) return files;
 
@@ -43,7 +42,7 @@ function selectAffected(files: TestFile[], changed: string[], options: Options, 
 	});
 	const affected = new Set(new Impact(reaches).affectedBy(changes));
 	const configs = [...new Set(files.flatMap(({ project }) => project.dialect?.config ?? []))];
-	const edited = new Set(configs.filter((config) => config.files.some((path) => paths.includes(path))));
+	const edited = new Set(configs.filter((config) => config.files.some((path) => paths.includes(asOnDisk(path)))));
 	return files.filter(
 		({ path, project: { dialect } }) => affected.has(path) || (dialect && edited.has(dialect.config)),
 	);

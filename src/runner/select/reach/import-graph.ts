@@ -4,7 +4,7 @@ import { createRequire, isBuiltin } from 'node:module';
 import { basename, dirname, extname, join, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { readAnnotations } from '../../../annotations/read.ts';
-import { readSource, realFile, realPath } from '../../../base/fs/files.ts';
+import { asOnDisk, readSource, realFile, realPath } from '../../../base/fs/files.ts';
 import { isInstalled } from '../../../base/fs/paths.ts';
 import { ensureLoader } from '../../../loader/api.ts';
 import { isAsset } from '../../../loader/registry/assets.ts';
@@ -25,7 +25,7 @@ const loadsModules = /^(-r|--(require|import|(experimental-)?loader))(=|$)/;
 /** Returns a function that tells what a test file depends on, as the disk is now. */
 export function readReaches(options: Options): (file: TestFile) => Reach {
 	const graphs = new Map<Project, ImportGraph>();
-	const names = new Names(process.cwd());
+	const names = new Names(realPath('.'));
 	return ({ path, project }) => {
 		const graph = graphs.get(project) ?? new ImportGraph(options, project, names);
 		graphs.set(project, graph);
@@ -46,7 +46,8 @@ class ImportGraph {
 		const { options, configFile, dialect, root } = project;
 		this.#names = names;
 		// A config also names the files that it would read if they were there.
-		this.#configs = dialect?.config.files.filter((path) => basename(path) !== 'package.json' && realFile(path)) ?? [];
+		this.#configs =
+			dialect?.config.files.map(asOnDisk).filter((path) => basename(path) !== 'package.json' && realFile(path)) ?? [];
 		this.#project = project;
 		const first = [
 			options.import,
@@ -136,7 +137,7 @@ class ImportGraph {
 		const { dialect } = this.#project;
 		if (/^plain-tester(\/|$)/.test(specifier) || specifier === dialect?.runner) return [];
 		return dialect?.resolve
-			? (dialect.resolve(specifier, importer) ?? [undefined])
+			? (dialect.resolve(specifier, importer)?.map(asOnDisk) ?? [undefined])
 			: this.#resolvePlainly(specifier, importer);
 	}
 

@@ -51,11 +51,11 @@ export class Names {
 	}
 }
 
-function entriesOf(directory: string): Dirent[] {
+/** Is empty for a directory that cannot be read. */
+export function entriesOf(directory: string): Dirent[] {
 	try {
 		return readdirSync(directory, { withFileTypes: true });
 	} catch {
-		// Nothing can be imported from it either.
 		return [];
 	}
 }

@@ -36,7 +36,7 @@ export function findRequests(path: string, source: string): Requests {
 		.all('Literal', 'TemplateLiteral')
 		.filter(({ parent }) => !/^(TS)?(Import|Export(All|Named))/.test(parent?.node.type ?? ''))
 		.map(({ node }) => constantOf(node) ?? '')
-		.filter((text) => isScript(text) || /^\.\.?\/.*\w/.test(text));
+		.filter((text) => isScript(text) || /^\.\.?[\\/].*\w/.test(text));
 	const built = outline.all('CallExpression').flatMap(({ node }) => pathIn(node));
 	return { specifiers, types, mentions: [...strings, ...built] };
 }

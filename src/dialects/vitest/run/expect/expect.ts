@@ -1,4 +1,6 @@
 // Vitest's `expect`: Chai's, with Vitest's plug-ins and the state of a test.
+
+import { slashed } from '../../../../base/fs/paths.ts';
 import { settings } from '../../../../context/settings.ts';
 import { account } from '../../../shared/run/expect/account.ts';
 import { currentTask, type FileState } from '../file-state.ts';
@@ -92,7 +94,7 @@ export function createExpect(file: Asserting, task?: TestTask): Expect {
 	const counts = {
 		...file.expect?.getState(),
 		...noAssertions,
-		testPath: settings.file,
+		testPath: slashed(settings.file),
 		...(task && { currentTestName: task.fullTestName }),
 	};
 	Reflect.get(globalThis, library.MATCHERS_OBJECT).set(expect, counts);
