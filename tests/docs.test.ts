@@ -7,7 +7,7 @@ import { tags } from '../src/annotations/tags.ts';
 import { packages } from './dialects/jest/support.ts';
 import { mocha } from './dialects/mocha/support.ts';
 import { install } from './packages/install.js';
-import { bin, createProject, root, script } from './support/project.ts';
+import { bin, createProject, linkDirectory, root, script } from './support/project.ts';
 
 const fence = /^```(.*)\n([\s\S]*?)^```$/gm;
 const read = (page) => readFileSync(join(root, page), 'utf8');
@@ -59,7 +59,7 @@ async function replay(project, block) {
 
 async function link({ dir }, packages, names) {
 	const installed = await install(packages);
-	for (const name of names) symlinkSync(join(installed, name), join(dir, 'node_modules', name), 'junction');
+	for (const name of names) linkDirectory(join(installed, name), join(dir, 'node_modules', name));
 }
 
 for (const page of pages) {
@@ -71,7 +71,7 @@ for (const page of pages) {
 		if (page.endsWith('guide/mocha.md')) await link(project, mocha, ['mocha']);
 		mkdirSync(join(project.dir, 'node_modules', '.bin'));
 		symlinkSync(bin, join(project.dir, 'node_modules', '.bin', 'tester'));
-		symlinkSync(join(root, 'node_modules', 'jsdom'), join(project.dir, 'node_modules', 'jsdom'), 'junction');
+		linkDirectory(join(root, 'node_modules', 'jsdom'), join(project.dir, 'node_modules', 'jsdom'));
 		const unrun = new Map();
 		for (const { line, path, content, fails, body } of blocks) {
 			if (path) {

@@ -3,11 +3,11 @@
  * @timeout 600s
  */
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, readFileSync, renameSync, rmSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Assert, Environment, setUpAll, test } from 'plain-tester';
-import { createProject, root, script } from './support/project.ts';
+import { createProject, linkDirectory, root, script } from './support/project.ts';
 
 const source = join(Environment.tempDir(), 'source');
 const git = (...args) => execFileSync('git', args, { cwd: source });
@@ -36,7 +36,7 @@ setUpAll(() => {
 });
 
 function pack() {
-	symlinkSync(join(root, 'node_modules'), join(source, 'node_modules'), 'junction');
+	linkDirectory(join(root, 'node_modules'), join(source, 'node_modules'));
 	return join(source, npm(source, 'pack', '--silent').trim().split('\n').at(-1));
 }
 

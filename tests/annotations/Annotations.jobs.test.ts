@@ -93,7 +93,7 @@ test('a job gets its set from the runner, unless JSON would change it or it is l
 		const data = Environment.loadData();
 		Assert.contains(Expect.equal(data), Object.values(expected));
 		Assert.same(data, Environment.loadData());
-		Assert.same(!data.a, Object.keys(createRequire(import.meta.url).cache).some((path) => /[/]yaml[/]/.test(path)));`;
+		Assert.same(!data.a, Object.keys(createRequire(import.meta.url).cache).some((path) => /node_modules.yaml./.test(path)));`;
 	const source = script(body, '@dataProvider sets.yaml');
 	await assertVerdict('pass', { 'sets.yaml': sets, 'a.test.js': source }, { ways: ['process', 'worker'] });
 });

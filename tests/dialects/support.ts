@@ -1,9 +1,9 @@
 // Runs a small project under the runner that it was written for, and under ours, and compares them test by test.
-import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { join, relative } from 'node:path';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { Assert } from 'plain-tester';
 import { install } from '../packages/install.js';
-import { createProject } from '../support/project.ts';
+import { canLink, createProject, linkDirectory } from '../support/project.ts';
 
 /** Vitest 5 needs Node 22, so the two Nodes of CI share the versions between them. */
 export const vitestVersions = process.versions.node.startsWith('20.') ? ['3.2.7', '4.1.12'] : ['5.1.2'];
@@ -36,17 +36,20 @@ const runners = {
 /** A failure outside the tests shows in the exit code. */
 const outsideTests = /^$|(^| > )(before|after|around)All$/;
 
-/** Returns a scratch project that has the packages, such as `vitest@5.1.2`, among its dependencies. */
+/** Returns a scratch project that has the packages, such as `vitest@5.1.2`, among its dependencies, in `modules`. */
 export async function projectWith(packages, files) {
 	const installed = await install(packages);
 	const devDependencies = Object.fromEntries(packages.map((name) => name.split(/(?<=.)@/)));
 	const type = 'vitest' in devDependencies ? 'module' : 'commonjs';
-	const project = createProject({ 'package.json': JSON.stringify({ type, devDependencies }), ...files });
+	const all = { 'package.json': JSON.stringify({ type, devDependencies }), ...files };
+	if (!canLink) return { ...createProject(all, dirname(installed)), modules: installed };
+	const project = createProject(all);
+	const modules = join(project.dir, 'node_modules');
 	for (const name of readdirSync(installed).filter((entry) => !entry.startsWith('.'))) {
-		const link = join(project.dir, 'node_modules', name);
-		if (!existsSync(link)) symlinkSync(join(installed, name), link, 'junction');
+		const path = join(modules, name);
+		if (!existsSync(path)) linkDirectory(join(installed, name), path);
 	}
-	return project;
+	return { ...project, modules };
 }
 
 /**
@@ -58,7 +61,7 @@ export async function compare(packages, files, { args = [], theirArgs = args, en
 	const runner = runners[packages[0].split('@')[0]];
 	const theirs = await projectWith(packages, files);
 	const [script, ...flags] = runner.command;
-	const real = await theirs.node([join('node_modules', script), ...flags, ...theirArgs], { CI: '', ...env });
+	const real = await theirs.node([join(theirs.modules, script), ...flags, ...theirArgs], { CI: '', ...env });
 	const expected = outcomeOf(theirs, real, runner.read);
 
 	let result;
@@ -85,7 +88,7 @@ export async function compare(packages, files, { args = [], theirArgs = args, en
 
 function outcomeOf({ dir, read }, { code, output }, testsOf) {
 	if (!existsSync(join(dir, 'report.json'))) Assert.fail(`The run wrote no report:\n${output}`);
-	const place = (file) => (file?.startsWith(dir) ? relative(dir, file) : file);
+	const place = (file) => (file && isAbsolute(file) ? relative(dir, file).replaceAll(sep, '/') : file);
 	const tests = testsOf(JSON.parse(read('report.json')))
 		.map(({ file, title, status }) => [`${place(file)} > ${title}`, status])
 		.sort()

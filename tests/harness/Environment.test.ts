@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { Assert, test } from 'plain-tester';
-import { createProject, script } from '../support/project.ts';
+import { createProject, script, skipUnderWine } from '../support/project.ts';
 
 // Locks span the machine, so each run of this file takes names of its own.
 const name = (suffix) => JSON.stringify(`${process.pid} ${suffix}`);
@@ -8,6 +8,7 @@ const head = "import fs from 'node:fs'; const wait = (time) => new Promise((reso
 const copies = (source, count) => Object.fromEntries(Array.from({ length: count }, (_, n) => [`${n}.test.js`, source]));
 
 test('a lock admits one file at a time, is re-entrant, and its wait is not timed', async () => {
+	skipUnderWine('Wine lets two servers listen on one pipe.');
 	const body = `await Environment.lock(${name('one')}); await Environment.lock(${name('one')});
 		fs.appendFileSync('log', '('); await wait(700); fs.appendFileSync('log', ')'); Assert.true(true);`;
 	const { tester, read } = createProject(copies(script(head + body), 4));
@@ -30,6 +31,7 @@ test('a crash frees the lock', async () => {
 });
 
 test('a deadlock fails one file and lets the other finish', async () => {
+	skipUnderWine('Wine lets two servers listen on one pipe.');
 	const crossing = (first, second) =>
 		script(`${head}await Environment.lock(${name(first)}); fs.writeFileSync('${first}', '');
 			while (!fs.existsSync('${second}')) await wait(10);

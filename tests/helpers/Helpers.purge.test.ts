@@ -1,10 +1,10 @@
 // Whatever purge must refuse is a stand-in inside a scratch project, so that a broken guard can harm nothing.
-import { existsSync, readdirSync, symlinkSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join, posix, win32 } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Assert, Helpers, test } from 'plain-tester';
 import { findObjection } from '../../src/helpers/helpers.ts';
-import { createProject, script } from '../support/project.ts';
+import { createProject, linkDirectory, script } from '../support/project.ts';
 
 test('empties or creates a directory, and follows no link', () => {
 	const { dir, read } = createProject({ 'out/.hidden': '', 'out/a/b/c': '', 'kept/file': 'kept' });
@@ -14,7 +14,7 @@ test('empties or creates a directory, and follows no link', () => {
 		['nowhere', 'out/dangling'],
 		['kept', 'link'],
 	]) {
-		symlinkSync(join(dir, target), join(dir, link), 'junction');
+		linkDirectory(join(dir, target), join(dir, link));
 	}
 	Helpers.purge(join(dir, 'out'));
 	Helpers.purge(pathToFileURL(join(dir, 'new/inner')));
@@ -42,7 +42,7 @@ test('refuses the home, working and temporary directories, and what holds them',
 			process.chdir('../other');
 			refuses('../app', 'started in');`),
 	});
-	symlinkSync(join(project.dir, 'users'), join(project.dir, 'alias'), 'junction');
+	linkDirectory(join(project.dir, 'users'), join(project.dir, 'alias'));
 	const [home, temp] = [join(project.dir, 'alias/ann'), join(project.dir, 'temp')];
 	const { code, output } = await project.node(['start.js'], {
 		HOME: home,

@@ -1,11 +1,10 @@
-import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { Assert, test } from 'plain-tester';
-import { createProject, root, script } from '../support/project.ts';
+import { createProject, linkDirectory, root, script } from '../support/project.ts';
 
 function projectWith(name, files) {
 	const project = createProject(files);
-	symlinkSync(join(root, 'node_modules', name), join(project.dir, 'node_modules', name), 'junction');
+	linkDirectory(join(root, 'node_modules', name), join(project.dir, 'node_modules', name));
 	return project;
 }
 

@@ -1,8 +1,7 @@
 /** With a window, style sheets and images load as stubs. */
-import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { Assert, test } from 'plain-tester';
-import { createProject, root, script } from '../support/project.ts';
+import { createProject, linkDirectory, root, script } from '../support/project.ts';
 
 const check = (view) =>
 	script(
@@ -28,7 +27,7 @@ test.each(['worker', 'process'])('in a %s, for JavaScript, TypeScript and Common
 		'node_modules/theme/package.json': '{ "exports": "./theme.css" }',
 		'node_modules/theme/theme.css': '',
 	});
-	symlinkSync(join(root, 'node_modules/happy-dom'), join(dir, 'node_modules/happy-dom'), 'junction');
+	linkDirectory(join(root, 'node_modules/happy-dom'), join(dir, 'node_modules/happy-dom'));
 	const { code, output } = await tester(['-j', '1', '--isolate', isolate]);
 	Assert.same(0, code, output);
 	Assert.contains('4 tests', output);

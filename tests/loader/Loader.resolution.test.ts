@@ -1,8 +1,7 @@
 /** An import leads to the file that TypeScript's own resolver names. */
-import { symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { Assert, test } from 'plain-tester';
-import { createProject, root } from '../support/project.ts';
+import { createProject, linkDirectory, root } from '../support/project.ts';
 
 const json = JSON.stringify;
 const sources = [
@@ -53,7 +52,7 @@ test.each(['module', 'commonjs'])('in a %s package', async (type) => {
 			writeFileSync('found.json', JSON.stringify({ ${specifiers.map((name, index) => `'${name}': file${index}`)} }));
 			Assert.true(true);`,
 	});
-	symlinkSync(join(dir, 'packages/linked'), join(dir, 'node_modules/linked'), 'junction');
+	linkDirectory(join(dir, 'packages/linked'), join(dir, 'node_modules/linked'));
 	const { output } = await node([
 		join(root, 'node_modules/typescript/bin/tsc'),
 		'--listFilesOnly',

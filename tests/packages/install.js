@@ -41,6 +41,15 @@ export async function install(packages) {
 	if (!text)
 		throw new Error(`No lock file has these packages. Run: node tests/packages/lock.js SET ${packages.join(' ')}`);
 
+	return installLocked(text);
+}
+
+/** As `install`, by the name of a lock file. */
+export function installSet(name) {
+	return installLocked(readFileSync(join(import.meta.dirname, `${name}.json`), 'utf8'));
+}
+
+async function installLocked(text) {
 	const directory = join(home, createHash('sha256').update(text).digest('hex').slice(0, 16));
 	if (!existsSync(directory)) {
 		const draft = await npmWith(JSON.parse(text), ['ci', '--prefer-offline']);

@@ -8,7 +8,7 @@ import { logReporter } from '../../reporters/log.ts';
 import { tapReporter } from '../../reporters/tap.ts';
 import { teamcityReporter } from '../../reporters/teamcity.ts';
 import { readOwnTap } from '../../src/runner/tap/read-own.ts';
-import { createProject } from '../support/project.ts';
+import { createProject, skipOnWindows } from '../support/project.ts';
 import { awkwardJobs, failed, failure, job, render, strictTap, xmlElements } from './support.ts';
 
 const count = 300;
@@ -49,6 +49,7 @@ test('a strict tap-parser sees just the true points', () => {
 });
 
 test('prove sees just the true points', async () => {
+	skipOnWindows('It has no Perl.');
 	const long = job('long.js', [failed('long', failure(`\u3000 ${'"x'.repeat(100_000)}`))]);
 	const { output } = await prove(render(tapReporter, [long, ...jobs]));
 	Assert.contains(`Tests: ${count * 3 + 1} Failed: ${count + 1})`, output);

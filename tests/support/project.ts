@@ -1,9 +1,18 @@
 // Scratch projects that use the built package, as a consumer would.
 import { spawn } from 'node:child_process';
-import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+	existsSync,
+	mkdirSync,
+	mkdtempSync,
+	readFileSync,
+	realpathSync,
+	rmSync,
+	symlinkSync,
+	writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { Assert } from 'plain-tester';
+import { Assert, Environment } from 'plain-tester';
 
 export const root = join(import.meta.dirname, '..', '..');
 export const bin = join(root, 'bin', 'tester.js');
@@ -13,7 +22,36 @@ const baseEnv = Object.fromEntries(Object.entries(process.env).filter(([name]) =
 // Any service that runs this suite has variables of its own, which this overrules.
 baseEnv.CI = '';
 const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'plain-tester-test-')));
-process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+const removed = [scratch];
+process.on('exit', () => {
+	for (const path of removed) rmSync(path, { recursive: true, force: true });
+});
+
+/** Wine makes no links. .ci/windows therefore installs the package above the temporary directory. */
+export const canLink = process.platform !== 'win32' || tryLink();
+
+function tryLink() {
+	try {
+		symlinkSync(root, join(scratch, 'link'), 'junction');
+		return existsSync(join(scratch, 'link', 'package.json'));
+	} catch {
+		return false;
+	}
+}
+
+/** Links a directory, or skips the test where that cannot be done. */
+export function linkDirectory(target, path) {
+	if (!canLink) Environment.skip('Wine makes no links.');
+	symlinkSync(target, path, 'junction');
+}
+
+export function skipUnderWine(reason) {
+	if (process.env.WINECONFIGDIR) Environment.skip(reason);
+}
+
+export function skipOnWindows(reason) {
+	if (process.platform === 'win32') Environment.skip(reason);
+}
 
 /** Returns a test file's source: one line that imports the library names that the body uses, under a docblock. */
 export function script(body, ...annotations) {
@@ -24,15 +62,16 @@ export function script(body, ...annotations) {
 	return `${docblock}import { ${[...new Set(['Assert', ...(names ?? [])])].join(', ')} } from 'plain-tester';\n${body}\n`;
 }
 
-export function createProject(files = {}) {
-	const dir = mkdtempSync(join(scratch, 'project-'));
+export function createProject(files = {}, parent = scratch) {
+	const dir = mkdtempSync(join(parent, 'project-'));
+	if (parent !== scratch) removed.push(dir);
 	const write = (path, content) => {
 		mkdirSync(dirname(join(dir, path)), { recursive: true });
 		writeFileSync(join(dir, path), content);
 	};
 	for (const [path, content] of Object.entries({ 'package.json': '{"type":"module"}', ...files })) write(path, content);
 	mkdirSync(join(dir, 'node_modules'), { recursive: true });
-	symlinkSync(root, join(dir, 'node_modules', 'plain-tester'), 'junction');
+	if (canLink) linkDirectory(root, join(dir, 'node_modules', 'plain-tester'));
 
 	/** Starts a command. `ended` gives its code, signal and output; `printed` waits for a text in the output. */
 	const start = (command, args, env = {}) => {

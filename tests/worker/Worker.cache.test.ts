@@ -1,8 +1,8 @@
 // Code that V8 has compiled in an earlier run is taken again, and behaves as new code does.
-import { cpSync, readdirSync, statSync, symlinkSync } from 'node:fs';
+import { cpSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Assert, test } from 'plain-tester';
-import { createProject, root, script } from '../support/project.ts';
+import { createProject, linkDirectory, root, script } from '../support/project.ts';
 
 /** Short code is not worth an entry. */
 const padding = `\n// ${'-'.repeat(1000)}\n`;
@@ -24,8 +24,7 @@ test('a warm run stores no code anew, since V8 refuses none', async () => {
 	for (const part of ['bin', 'dist', 'package.json'])
 		cpSync(join(root, part), join(dir, 'copy', part), { recursive: true });
 	for (const name of readdirSync(join(root, 'node_modules'))) {
-		if (!name.startsWith('.'))
-			symlinkSync(join(root, 'node_modules', name), join(dir, 'node_modules', name), 'junction');
+		if (!name.startsWith('.')) linkDirectory(join(root, 'node_modules', name), join(dir, 'node_modules', name));
 	}
 	const cache = join(dir, 'node_modules/.cache/plain-tester');
 	const runAndList = async (jobs) => {

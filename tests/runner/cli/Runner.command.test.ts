@@ -2,7 +2,7 @@
 import { readdirSync, realpathSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { Assert, test } from 'plain-tester';
-import { assertVerdict, createProject, script } from '../../support/project.ts';
+import { assertVerdict, createProject, script, skipOnWindows } from '../../support/project.ts';
 
 const passing = script('Assert.true(true);');
 const failing = script('Assert.true(false);');
@@ -119,6 +119,7 @@ test('--import runs anew before each file, and its hooks apply', () => {
 });
 
 test('-p starts the given Node', async () => {
+	skipOnWindows('A link to a file needs a privilege there.');
 	const project = createProject({ 'a.test.js': script("Assert.match('%a%other-node', process.argv0);") });
 	symlinkSync(realpathSync(process.execPath), join(project.dir, 'other-node'));
 	for (const isolate of ['worker', 'process']) {

@@ -1,9 +1,9 @@
 // In a dialect, the figures are those of the provider that the config names.
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { Assert, test } from 'plain-tester';
 import { projectWith, vitestVersions } from '../../dialects/support.ts';
-import { script } from '../../support/project.ts';
+import { bin, script } from '../../support/project.ts';
 import { sign } from './support.ts';
 
 const sources = {
@@ -38,7 +38,7 @@ const widgets = `{ name: 'widgets', transform: (code, id) => id.includes('.widge
 
 const vitest = (version, provider, coverage = {}) => ({
 	packages: [`vitest@${version}`, `@vitest/coverage-${provider}@${version}`],
-	command: ['node_modules/vitest/vitest.mjs', 'run', '--maxWorkers=1'],
+	command: ['vitest/vitest.mjs', 'run', '--maxWorkers=1'],
 	files: {
 		'vitest.config.js': `export default { plugins: [${widgets}], test: { globals: true, coverage: ${JSON.stringify({
 			...{ provider, include: ['src/**'], extension: ['.ts', '.widget'], reporter: ['json-summary', 'text'] },
@@ -52,7 +52,7 @@ const vitest = (version, provider, coverage = {}) => ({
 const jestPackages = process.versions.node.startsWith('20.') ? ['jest@29.7.0'] : ['jest@30.5.2'];
 const jest = (coverageProvider, transformer, config = {}) => ({
 	packages: [...jestPackages, '@swc/jest@0.2.39'],
-	command: ['node_modules/jest/bin/jest.js', '--runInBand'],
+	command: ['jest/bin/jest.js', '--runInBand'],
 	files: {
 		'jest.config.json': JSON.stringify({
 			...{ coverageProvider, transform: { '\\.ts$': transformer, '\\.cjs$': 'babel-jest' } },
@@ -66,8 +66,8 @@ const jest = (coverageProvider, transformer, config = {}) => ({
 const open = ({ packages, files }, more = {}) => projectWith(packages, { ...sources, ...files, ...more });
 const summaryOf = ({ read, dir }) =>
 	Object.fromEntries(
-		Object.entries(JSON.parse(read('coverage/coverage-summary.json').replaceAll(dir, ''))).map(([file, figures]) => [
-			file,
+		Object.entries(JSON.parse(read('coverage/coverage-summary.json'))).map(([file, figures]) => [
+			file.replace(dir, '').replaceAll(sep, '/'),
 			['lines', 'statements', 'branches', 'functions']
 				.map((key) => `${figures[key].covered}/${figures[key].total}`)
 				.join(' '),
@@ -82,7 +82,8 @@ test.each([
 	['Jest, v8', jest('v8', '@swc/jest')],
 ])('%s: a run and its shards have the figures of the runner itself', async (_name, runner) => {
 	const theirs = await open(runner);
-	const real = await theirs.node([...runner.command, '--coverage']);
+	const [command, ...flags] = runner.command;
+	const real = await theirs.node([join(theirs.modules, command), ...flags, '--coverage']);
 	Assert.same(0, real.code, real.output);
 	const expected = summaryOf(theirs);
 	Assert.hasKey('/src/idle.ts', expected);
@@ -115,7 +116,7 @@ test("our own flags use the provider's figures, without the config's reports and
 	const project = await open(jest('babel', '@swc/jest', { coverageThreshold: { './src/gone': { lines: 1 } } }));
 	const { code, output } = await project.tester(['--coverage', 'json-summary:out.json', '--coverage-min', '10']);
 	Assert.same(0, code, output);
-	Assert.contains('src/idle.ts', project.read('out.json'));
+	Assert.hasKey(join(project.dir, 'src', 'idle.ts'), JSON.parse(project.read('out.json')));
 	Assert.false(existsSync(join(project.dir, 'coverage')));
 	Assert.contains('Coverage data for ./src/gone was not found', (await project.tester(['--coverage'])).output);
 });
@@ -152,11 +153,7 @@ test('plain tests beside a suite add their counts, and a failure in a measured f
 test('watch mode ends with the figures of one full run', async () => {
 	const runner = vitest(vitestVersions[0], 'v8');
 	const project = await open(runner);
-	const watching = project.start(process.execPath, [
-		'node_modules/plain-tester/bin/tester.js',
-		'--watch',
-		'--coverage',
-	]);
+	const watching = project.start(process.execPath, [bin, '--watch', '--coverage']);
 	try {
 		await watching.printed('OK (4 tests');
 		project.write('src/pay.ts', `${sources['src/pay.ts']}export const fee = (): number => 1;\n`);

@@ -67,7 +67,7 @@ test.each(['c8', 'nyc'])('%s around the command sees TypeScript and CommonJS in 
 		'd.test.js': script("import brew from './lib/brew.cjs'; Assert.same(2, brew.coffee());"),
 	});
 	const { code, output } = await project.node([
-		`node_modules/${tool}/bin/${tool}.js`,
+		`${project.modules}/${tool}/bin/${tool}.js`,
 		'--reporter=lcovonly',
 		process.execPath,
 		bin,
@@ -88,7 +88,7 @@ test("c8 follows the maps of a dialect's modules", async () => {
 		'src/sign.ts': signProject['src/sign.ts'],
 		'a.test.ts': "import { test } from 'vitest'; import { sign } from './src/sign'; test('signs', () => void sign(1));",
 	});
-	await project.node([`${tools.dir}/node_modules/c8/bin/c8.js`, '--reporter=lcovonly', process.execPath, bin]);
+	await project.node([`${tools.modules}/c8/bin/c8.js`, '--reporter=lcovonly', process.execPath, bin]);
 	const hits = hitsOf(parseLcov(project.read('coverage/lcov.info'))['src/sign.ts']);
 	Assert.equal([1, 0, 0], [hits[4], hits[7], hits[9]]);
 });

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { Assert, Environment, test } from 'plain-tester';
 import { parseOutput } from '../../../src/runner/report/formats.ts';
 import { strictTap, xmlElements } from '../../reporters/support.ts';
-import { bin, createProject, script } from '../../support/project.ts';
+import { bin, createProject, script, skipOnWindows } from '../../support/project.ts';
 
 const green = { 'a.test.js': script("test('works', () => Assert.true(true));") };
 const long = {
@@ -118,6 +118,7 @@ test('a slow reader gets the whole report', async () => {
 });
 
 test('prove accepts the TAP of a script run alone', async () => {
+	skipOnWindows('It has no Perl.');
 	const project = createProject({
 		'a.test.js': script("console.log('not ok 7\\nSubtest: x'); test('a # SKIP\\nok 9', () => Assert.same(1, 2));"),
 	});

@@ -94,7 +94,7 @@ test('the time limit is for each test', () =>
 test('a grandchild that holds the pipes does not hold the run', async () => {
 	const project = createProject({
 		'a.test.js': script(`import fs from 'node:fs'; import { spawn } from 'node:child_process';
-			const child = spawn(process.execPath, ['-e', 'setTimeout(() => {}, 100_000)'], { stdio: 'inherit' });
+			const child = spawn(process.execPath, ['-e', 'setTimeout(() => {}, 100_000)'], { stdio: 'inherit', detached: process.platform === 'win32' });
 			child.unref(); fs.appendFileSync('pids', child.pid + ' '); Assert.true(true);`),
 		'b.test.js': passing,
 	});

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { Assert, test } from 'plain-tester';
 import { createProject, script } from '../../support/project.ts';
 
@@ -52,7 +53,7 @@ test.each(faults.map((fault) => [fault.at(-1).split('\n').at(-1), ...fault]))(
 			const [{ tests, output }] = JSON.parse(stdout).results;
 			const [failure] = tests[0].failures;
 			Assert.contains(text, failure.text);
-			Assert.same(`${dir}/${place}`, `${failure.location.file}:${failure.location.line}`);
+			Assert.same(join(dir, place), `${failure.location.file}:${failure.location.line}`);
 			Assert.match(/^> \d \| /m, failure.text);
 			Assert.same(null, /node:internal|\.bundle\.|dist\//.exec(failure.text));
 			Assert.same('', output);

@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Assert, test } from 'plain-tester';
-import { bin, createProject, script } from '../../support/project.ts';
+import { bin, createProject, script, skipUnderWine } from '../../support/project.ts';
 import { createRepository, passing } from './repository.ts';
 
 const pair = (name) => ({ [`${name}.js`]: `// ${name}`, [`${name}.test.js`]: passing(`import './${name}.js';`) });
@@ -97,6 +97,7 @@ test('--failed says that nothing has failed', async () => {
 });
 
 test('no repository, no git and a bad ref are usage errors', async () => {
+	skipUnderWine('Wine has no git.');
 	const refused = async (project, mask, args, env?) => {
 		const { code, output } = await project.tester(args, env);
 		Assert.same(2, code);

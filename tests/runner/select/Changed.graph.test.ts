@@ -1,6 +1,6 @@
-import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { Assert, test } from 'plain-tester';
+import { linkDirectory } from '../../support/project.ts';
 import { createRepository, passing } from './repository.ts';
 
 test('every form of import is followed, and those of types are not', async () => {
@@ -47,7 +47,7 @@ test('a workspace package is followed through its link, and one that is built co
 		},
 		({ dir }) => {
 			for (const name of ['money', 'built'])
-				symlinkSync(join(dir, 'packages', name), join(dir, 'node_modules', name), 'junction');
+				linkDirectory(join(dir, 'packages', name), join(dir, 'node_modules', name));
 		},
 	);
 	Assert.same('built money', await after('packages/money/round.js', '// edited'));

@@ -1,10 +1,9 @@
-import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { Assert, setUpAll, tearDownAll, test } from 'plain-tester';
 import { resolveOptions } from '../../../src/runner/options/resolve.ts';
 import { findTests } from '../../../src/runner/select/find-tests.ts';
 import { UsageError } from '../../../src/runner/shared/usage-error.ts';
-import { createProject } from '../../support/project.ts';
+import { createProject, linkDirectory } from '../../support/project.ts';
 
 const inApp = [
 	'app/(group)/c.spec.tsx',
@@ -63,9 +62,9 @@ test('lines', async () => {
 
 test('links are followed once, and loops not at all', async () => {
 	for (const [name, target] of Object.entries({ up: '.', self: 'links', one: 'lib', two: 'lib' })) {
-		symlinkSync(join(dir, target), join(dir, 'links', name), 'junction');
+		linkDirectory(join(dir, target), join(dir, 'links', name));
 	}
-	symlinkSync(join(dir, 'links'), join(dir, 'lib', 'back'), 'junction');
+	linkDirectory(join(dir, 'links'), join(dir, 'lib', 'back'));
 	Assert.equal(['lib/h.test.js'], await found(['links']));
 	Assert.equal(['lib/h.test.js'], await found(['links/**']));
 });

@@ -1,11 +1,12 @@
 import { spawnSync } from 'node:child_process';
 import { Assert } from 'plain-tester';
-import { createProject, script } from '../../support/project.ts';
+import { createProject, script, skipUnderWine } from '../../support/project.ts';
 
 export const passing = (head = '', ...annotations) => script(`${head}\nAssert.true(true);`, ...annotations);
 
 /** Returns a project with its files committed to the branch `main`. */
 export function createRepository(files, prepare = (_project) => {}) {
+	skipUnderWine('Wine has no git.');
 	const project = createProject({ '.gitignore': 'node_modules\ndist\n', ...files });
 	const git = (...args) => {
 		const settings = ['user.name=Test', 'user.email=test@example.com', 'commit.gpgsign=false'];

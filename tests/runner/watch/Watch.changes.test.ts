@@ -1,7 +1,7 @@
-import { mkdirSync, renameSync, symlinkSync } from 'node:fs';
+import { mkdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { Assert, test } from 'plain-tester';
-import { createProject, script } from '../../support/project.ts';
+import { createProject, linkDirectory, script } from '../../support/project.ts';
 import { passing, watch } from './watching.ts';
 
 const expectsOne = (specifier) => script(`import one from '${specifier}'; Assert.same(1, one);`);
@@ -136,7 +136,7 @@ test('a linked package outside the working directory, also when it is built anew
 		'out/main.js': 'export default 1;',
 	});
 	const project = createProject({ 'a.test.js': expectsOne('library'), 'b.test.js': passing() });
-	symlinkSync(library.dir, join(project.dir, 'node_modules', 'library'), 'junction');
+	linkDirectory(library.dir, join(project.dir, 'node_modules', 'library'));
 	const { after } = await watch(project);
 	Assert.same('a!', await after(() => library.write('out/main.js', 'export default 2;')));
 	Assert.same('a!', await after(() => renameSync(join(library.dir, 'out'), join(library.dir, 'old'))));
