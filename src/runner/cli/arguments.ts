@@ -1,5 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, extname } from 'node:path';
+import { stat } from '../../base/fs/files.ts';
 import { nearMiss } from '../../base/near-miss.ts';
 import { DialectArguments } from '../../dialects/shared/config/arguments.ts';
 import { detect } from '../../dialects/shared/config/detect.ts';
@@ -21,6 +22,8 @@ const ownsWord: Partial<Record<Key, (word: string) => boolean>> = {
 	shuffle: (word) => /^\d+$/.test(word),
 	// Git allows none of these in a ref.
 	changed: (word) => !existsSync(splitLine(word).path) && !/[*?[\\]|^[./]|\/$/.test(word),
+	coverage: (word) =>
+		/^[\w-]{2,}:/.test(word) || (extname(word) !== '' && !isScript(splitLine(word).path) && !stat(word)?.isDirectory()),
 	watch: (word) => existsSync(word) && (statSync(word).isDirectory() ? !holdsTests(word) : !isScript(word)),
 };
 
@@ -40,9 +43,6 @@ const otherNames: Record<string, string> = {
 	'--update': '--update-snapshots',
 	'--seed': '--shuffle',
 };
-
-const bareCoverage =
-	'--coverage needs a file for its report, as in --coverage coverage.html. For the summary alone, write --coverage-min 0.';
 
 export interface CommandLine {
 	/** Mocha has no such flag, but the test script may have c8 or nyc. */
@@ -142,7 +142,7 @@ function turnOff(key: Key, word: string): false {
 function readValue(key: Key, flag: string, attached: string | undefined, words: string[], earlier: unknown): unknown {
 	const option = optionTable[key];
 	const { kind } = option;
-	const optional = isSwitch(option) || option.bare !== undefined;
+	const optional = isSwitch(option) || option.bare !== undefined || key === 'coverage';
 	let text = attached?.replace(/^=/, '');
 	if (optional && attached && !attached.startsWith('=')) {
 		// Short switches may share a hyphen, as in `-su`.
@@ -156,7 +156,6 @@ function readValue(key: Key, flag: string, attached: string | undefined, words: 
 	}
 	if (text === undefined) {
 		if (optional) return Array.isArray(earlier) ? earlier : true;
-		if (key === 'coverage') throw new UsageError(bareCoverage);
 		throw new UsageError(`${flag} needs ${kind.form}, as in ${flagOf(key)}=${option.value}.`);
 	}
 	const value = kind.fromText?.(text) ?? text;

@@ -1,4 +1,5 @@
 // One start of another runner, with the config, flags and variables that the `test` script and the user give it.
+
 import { basename, resolve } from 'node:path';
 import { realPath } from '../../base/fs/files.ts';
 import { load } from '../../base/lazy.ts';
@@ -8,6 +9,7 @@ import { titleOf } from '../../dialects/shared/config/detect.ts';
 import { type OwnRequest, requestVariable } from '../../dialects/shared/config/own-runner.ts';
 import type { DialectConfig, DialectName, DialectReader, DialectRequest } from '../../dialects/shared/config/reader.ts';
 import type { ExpandedCall } from '../../dialects/shared/config/script.ts';
+import { withCommandsOf } from '../../dialects/shared/config/script.ts';
 import { Handover } from '../shared/handover.ts';
 import type { RunOptions } from '../shared/run-options.ts';
 import { UsageError } from '../shared/usage-error.ts';
@@ -81,7 +83,7 @@ export class Call {
 		return {
 			whole,
 			args: [...nodeOptions, ...own.command(whole)],
-			env: mergeVariables(process.env, env, {
+			env: mergeVariables(process.env, withCommandsOf(root), env, {
 				[requestVariable]: JSON.stringify({ ...whole, files: undefined, names: undefined }),
 			}),
 		};

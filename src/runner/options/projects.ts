@@ -32,7 +32,7 @@ export function findProjectRoots(entries: readonly string[]): string[] {
 /** Returns the real paths of the packages that npm, Yarn or pnpm would find from this root. */
 export async function findPackages(root: string): Promise<string[]> {
 	const file = join(root, 'pnpm-workspace.yaml');
-	const read = (): unknown => load<typeof import('yaml')>('yaml').parse(readText(file));
+	const read = (): unknown => load<typeof import('yaml')>('yaml').parse(readText(file).replace(/\r\n?/g, '\n'));
 	const listed: unknown = stat(file) ? await attemptConfig(file, read) : readManifest(root).workspaces;
 	const entries = [Array.isArray(listed) ? listed : (Object(listed).packages ?? [])].flat().map(String);
 	const ignore = [

@@ -124,7 +124,8 @@ export function defaultOptions(): Omit<Fields, 'jobs' | 'hasFixedJobs' | 'given'
 
 /** Lays the given options over the config file's, and those over the defaults. `line` is for the dialect's reader. */
 export async function resolveOptions(given: RunOptions, line?: DialectLine): Promise<Options> {
-	const own: Layer = validate(given, 'The options');
+	const wantsSummary = given?.coverage === true;
+	const own: Layer = validate(wantsSummary ? { ...given, coverage: undefined } : given, 'The options');
 	if (own.config !== undefined && !realFile(own.config))
 		throw new UsageError(`--config: there is no file ${own.config}.`);
 	const root = realPath('.');
@@ -162,6 +163,8 @@ export async function resolveOptions(given: RunOptions, line?: DialectLine): Pro
 		});
 	};
 	const here = open({ root, options }, [base], { config: isOthers ? own.config : undefined });
+	// The config's minimum stays, and so does a tool of coverage in the script.
+	if (wantsSummary && !here.script.some(({ measuring }) => measuring)) options.coverageMin ??= 0;
 	const hasOwnSuite = here.choice?.configFile || here.script.length || 'projects' in { ...base, ...own };
 	const packages = hasOwnSuite ? [] : await findPackages(root);
 	const roots = packages.length ? [root, ...packages] : findProjectRoots(options.projects);

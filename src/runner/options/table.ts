@@ -195,9 +195,9 @@ export const optionTable: Record<keyof RunOptions, Option> = {
 	colors: { kind: onOff, value: '[0|1]', help: 'Turn colours off or on.' },
 	coverage: {
 		kind: many(text('[FORMAT:]FILE')),
-		value: '[FORMAT:]FILE',
+		value: '[FILE]',
 		removable: true,
-		help: 'Write coverage: .html, .info (lcov), .xml (Clover),\n.json, or FORMAT:FILE, such as cobertura:FILE.',
+		help: 'Measure coverage. FILE is a report: .html, .info (lcov),\n.xml (Clover), .json, or such as cobertura:FILE.',
 	},
 	coverageSrc: { kind: many(path), value: 'PATH', help: 'Measure the source files in PATH.' },
 	coverageMin: { kind: number(0, 100, false), value: 'N', help: 'Fail below N percent of lines.' },

@@ -38,20 +38,23 @@ export async function handOver(
 	{ options, shared, stop }: RunContext,
 	reporting: Reporting,
 	onFinished?: (job: Job, finished: FinishedJob) => void,
+	wantsAllCounts = false,
 ): Promise<HandedOver> {
 	const handed: HandedOver = { results: [], errors: [], coverage: [] };
 	for (const call of new Set(jobs.map(({ project }) => callOf(project)))) {
 		if (stop.aborted) break;
 		const own = jobs.filter(({ project }) => callOf(project) === call);
 		const title = titleOf(call.source.runner);
+		// Reports and thresholds that we have not read are left to the runner.
+		const joinsOurs =
+			own[0]?.counting !== undefined && !own[0]?.project.dialect?.config.isUnread && own[0]?.handover !== ownCoverage;
 		const { results, exitCode, output, coverage } = await runOwn(call, options, {
 			stop,
 			updateSnapshots: shared.updateSnapshots,
 			files: [...new Set(own.map(({ path }) => path))],
 			projects: projectsOf(own, options),
-			// Reports and thresholds that we have not read are left to the runner.
-			givesCoverage:
-				own[0]?.counting !== undefined && !own[0]?.project.dialect?.config.isUnread && own[0]?.handover !== ownCoverage,
+			givesCoverage: joinsOurs || wantsAllCounts,
+			judges: !joinsOurs,
 		});
 		if (stop.aborted) break;
 		if (coverage) handed.coverage.push(coverage);

@@ -11,6 +11,7 @@ import { discard } from '../../base/fs/patient.ts';
 import { load } from '../../base/lazy.ts';
 import { now } from '../../base/natives.ts';
 import type { OwnFile, OwnReport } from '../../dialects/shared/config/own-runner.ts';
+import { lingerLimit } from '../../protocol/messages.ts';
 import { failedScript, plainFailure, type Status, type TestResult } from '../../protocol/results.ts';
 import type { Call } from '../options/call.ts';
 import type { Options } from '../options/resolve.ts';
@@ -62,19 +63,34 @@ export async function runOwn(call: Call, options: Options, order: OwnOrder): Pro
 			stdio: ['ignore', 'pipe', 'pipe'],
 		});
 		const output = new Capture(2 ** 16);
-		for (const stream of [child.stdout, child.stderr]) stream.on('data', (bytes: Buffer) => output.add(bytes));
 		const kill = (): void => killTree(child);
+		let lingering: NodeJS.Timeout | undefined;
+		let wasEnded = false;
+		const end = (): void => {
+			wasEnded = true;
+			output.add(Buffer.from('\nIt was still alive after its report, and has been ended.\n'));
+			kill();
+		};
+		for (const stream of [child.stdout, child.stderr]) stream.on('data', (bytes: Buffer) => output.add(bytes));
+		// What a test has left open can keep the runner alive for ever after it has written its report.
+		const poll = setInterval(() => {
+			if (stat(request.report)?.size && call.reader.own.mayLinger) lingering ??= setTimeout(end, lingerLimit);
+		}, 500);
 		stop.addEventListener('abort', kill);
-		const exitCode = await new Promise<number>((resolve, reject) => {
+		const code = await new Promise<number | null>((resolve, reject) => {
 			// A server that a test has left behind may hold the pipes open.
-			child.on('exit', (code) => setTimeout(resolve, 500, code ?? 1).unref());
-			child.on('close', (code) => resolve(code ?? 1)).on('error', reject);
-		}).finally(() => stop.removeEventListener('abort', kill));
+			child.on('exit', (code) => setTimeout(resolve, 500, code).unref());
+			child.on('close', resolve).on('error', reject);
+		}).finally(() => {
+			stop.removeEventListener('abort', kill);
+			clearInterval(poll);
+			clearTimeout(lingering);
+		});
 		const report = readJson<OwnReport>(request.report);
 		if (report) call.reader.own.passOn?.(JSON.stringify(report), whole);
 		return {
 			results: report?.testResults.map(resultOf) ?? [],
-			exitCode,
+			exitCode: wasEnded ? Number(report?.success !== true) : (code ?? 1),
 			output: stripVTControlCharacters(output.text()),
 			duration: now() - start,
 			coverage: request.coverage === undefined ? undefined : readJson(join(request.coverage, 'coverage-final.json')),

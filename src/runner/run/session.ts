@@ -190,7 +190,7 @@ export class Session {
 		if (theirs.length && !stopped) {
 			// That runner runs the global set-up itself, and two of them could take the same port.
 			errors.push(...(await this.setUps.tearDown('dialects')));
-			const outcome = await handOver(theirs, context, reporting, onFinished);
+			const outcome = await handOver(theirs, context, reporting, onFinished, onCovered !== undefined);
 			results.push(...outcome.results);
 			errors.push(...outcome.errors);
 			counts = outcome.coverage;
@@ -203,7 +203,7 @@ export class Session {
 		const wrapped = await endWrappers();
 		if (!keepOpen) errors.push(...(await this.close()));
 		if (stopped !== 'interrupted') printCoverage(options, wrapped.text);
-		onCovered?.(Object.keys(wrapped.map).length ? wrapped.map : (covered?.map ?? {}));
+		onCovered?.(Object.keys(wrapped.map).length ? wrapped.map : (covered?.map ?? Object.assign({}, ...counts)));
 
 		errors.push(...takeExitCode(this.#exitCode));
 

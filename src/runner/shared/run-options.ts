@@ -71,7 +71,7 @@ export interface RunOptions {
 	slowest?: number;
 	colors?: boolean;
 	/** `[FORMAT:]FILE`. */
-	coverage?: Many<string> | false;
+	coverage?: Many<string> | boolean;
 	coverageSrc?: Many<string>;
 	coverageMin?: number;
 }

@@ -83,3 +83,18 @@ test('a report that cannot be written in the end fails the run', async () => {
 	Assert.same(1, code);
 	Assert.contains('The coverage report out.info could not be written', stdout);
 });
+
+test("a bare --coverage gives the summary, takes no test for its file, and keeps the config's minimum", async () => {
+	const project = createProject({
+		'half.js': 'export function unused() {\n\treturn 1;\n}\nexport const two = 2;',
+		'unit/a.test.js': script("import { two } from '../half.js';\nAssert.same(2, two);"),
+	});
+	for (const words of [[], ['unit'], ['unit/a.test.js'], ['a.test']]) {
+		const { output } = await project.tester(
+			words[0] === 'a.test' ? [...words, '--coverage'] : ['--coverage', ...words],
+		);
+		Assert.match('%A%half.js%A%OK (1 test%a%', output);
+	}
+	project.write('tester.config.json', '{ "coverageMin": 90 }');
+	Assert.same(1, (await project.tester(['--coverage'])).code);
+});

@@ -21,6 +21,8 @@ test.each([
 	['tsc && cross-env TZ=UTC A="b c" jest --ci > log 2>&1', ['jest TZ=UTC A="b c" | --ci']],
 	['export A=1; node --expose-gc ./node_modules/jest/bin/jest.js -i', ['jest A=1 --expose-gc | -i']],
 	['npm run -s unit -- --bail && pnpm unit:b x', ['mocha | a --bail', 'vitest | run x']],
+	['node --expose-gc ./node_modules/vitest/dist/cli-wrapper.js --run', ['vitest --expose-gc | --run']],
+	['pnpm run "/^unit/"', ['mocha | a', 'vitest | run']],
 	['run-s lint unit:*', ['vitest | run']],
 	['concurrently "npm:unit" "jest -w 2"', ['mocha | a', 'jest | -w 2']],
 	['nyc --reporter html npx _mocha $(find t -name "*.js")', ['mocha | $(find t -name "*.js")']],

@@ -140,3 +140,22 @@ test('compare does not agree on a run that only one of them fails, nor on no tes
 	Assert.equal([1, 'Their exit codes differ.'], [differing.code, differing.stdout.trim().split('\n').at(-1)]);
 	Assert.same(1, (await project.tester(['compare', 'test/empty.js'])).code);
 });
+
+test('a Jest that stays alive after its report is ended, and its verdict counts', async () => {
+	const project = await projectWith(jest, {
+		'package.json': '{ "scripts": { "test": "jest -i --json --outputFile jest.json" } }',
+		'a.test.js': "test('leaves a server', () => void require('node:net').createServer().listen(0, '127.0.0.1'));",
+	});
+	const { code, output } = await project.tester([]);
+	Assert.match('%A%OK (1 test%a%', output);
+	Assert.same(0, code);
+});
+
+test('compare gets the counts of a config that it cannot read from the runner itself', async () => {
+	const project = await projectWith(['jest@28.1.3'], {
+		'half.js': 'exports.used = () => 1;\nexports.unused = () => 2;',
+		'a.test.js': "test('uses one', () => expect(require('./half').used()).toBe(1));",
+	});
+	const { stdout } = await project.tester(['compare', '--coverage']);
+	Assert.match('%A%Coverage under tester: %a% 50.0% of functions, in 1 file\nThey agree.', stdout);
+});

@@ -3,6 +3,7 @@ import { rewrite } from '../../../base/fs/rewrite.ts';
 import { findCommand, flagsOf, type OwnRunner } from '../../shared/config/own-runner.ts';
 
 export const ownJest: OwnRunner = {
+	mayLinger: true,
 	wordsFor: (options) =>
 		flagsOf({
 			config: options.config,

@@ -11,6 +11,8 @@ export interface OwnRunner {
 	wordsFor(options: RunOptions): string[];
 	/** Returns the arguments for Node. */
 	command(request: OwnRequest): string[];
+	/** Its report is the last of its work and says whether it has succeeded, but it waits for what tests have left open. */
+	mayLinger?: boolean;
 	/** Passes the report on, where the words have asked for the same one. */
 	passOn?(report: string, request: OwnRequest): void;
 }
@@ -42,6 +44,7 @@ export const requestVariable = 'TESTER_OWN_REQUEST';
 /** The part of Jest's JSON report that we read. The other runners' results are put into this form. */
 export interface OwnReport {
 	testResults: OwnFile[];
+	success?: boolean;
 }
 
 export interface OwnFile {

@@ -1,5 +1,6 @@
 // Finds the runners that `npm test` starts. Many projects keep their config, flags and variables there.
 import { delimiter, join } from 'node:path';
+import { upwardFrom } from '../../../base/fs/paths.ts';
 import { mergeVariables } from '../../../base/variables.ts';
 import { readManifest } from '../../../lookup/manifest.ts';
 import type { DialectSettings } from '../../../protocol/launch.ts';
@@ -44,6 +45,8 @@ export interface Wrapper {
 
 const launcherLine = /^((react-scripts|react-app-rewired|craco|tsdx|dts) test|vue-cli-service test:unit)$/;
 const runnerCommand = /^(?:\S*(?:node_modules|bin)\/(?:\S*\/)?)?(vitest|jest|(?:_|ts-)?mocha)(?:\.[cm]?js)?$/;
+/** Any script within the runner's own package, such as `node_modules/vitest/dist/cli.js`. */
+const runnerScript = /(?:^|\/)node_modules\/(vitest|jest|mocha)(?:-cli)?\/\S*\b(?:cli|bin)\b\S*$/;
 /** These start the command that follows, and change nothing but the variables that they are given. */
 const plainWrapper = /^(cross-env|env|time|exec|npx|pnpx|bunx|npm|pnpm|yarn|run|--)$/;
 const coverageWrapper = /^(?:\S*\/)?(nyc|c8)(?:\.js)?$/;
@@ -81,10 +84,10 @@ export function findCalls(scripts: Record<string, unknown>, name: string, caller
 /** Returns nothing if the command is not one of c8 or nyc. Where it starts no tests, its call has no script. */
 function measuredCalls(words: string[], scripts: Record<string, unknown>, callers: string[]): ScriptCall[] | undefined {
 	const at = words.findIndex((word) => coverageWrapper.test(commandOf(word)));
-	if (at < 0 || words.slice(0, at).some((word) => runnerCommand.test(commandOf(word)))) return undefined;
+	if (at < 0 || words.slice(0, at).some((word) => runnerOf(word))) return undefined;
 	const starts = (word: string, index: number): boolean =>
 		index > at &&
-		(plainWrapper.test(word) || runnerCommand.test(commandOf(word)) || /^(node|tsx)$/.test(word)) &&
+		(plainWrapper.test(word) || runnerOf(word) !== undefined || /^(node|tsx)$/.test(word)) &&
 		!/^(-i|--require)$/.test(words[index - 1] ?? '');
 	const inner = words.findIndex(starts);
 	const tool = [
@@ -110,6 +113,10 @@ function measuredCalls(words: string[], scripts: Record<string, unknown>, caller
 		obstacle: call.obstacle ?? (unknown && `it starts the runner through ${unknown}`),
 		measuring: [tool],
 	}));
+}
+
+function runnerOf(word: string): string | undefined {
+	return (runnerCommand.exec(commandOf(word)) ?? runnerScript.exec(commandOf(word)))?.[1];
 }
 
 function isObstacle(word: string): boolean {
@@ -139,6 +146,9 @@ function callsOf(words: string[], scripts: Record<string, unknown>, callers: str
 		if ((command === 'npm' && !rest.includes('--') ? rest : flags).some((word) => forOtherPackages.test(word)))
 			return [];
 		const name = unquote(rest[at] ?? '');
+		const pattern = command === 'pnpm' && /^\/(.+)\/$/.exec(name)?.[1];
+		if (pattern)
+			return Object.keys(scripts).flatMap((each) => (each.match(pattern) ? findCalls(scripts, each, callers) : []));
 		if (Object.hasOwn(scripts, name) && !callers.includes(name)) {
 			const passed = command === 'npm' ? rest.slice(rest.indexOf('--') + 1 || rest.length) : rest.slice(at + 1);
 			const line = [scripts[name], ...passed.filter((word) => word !== '--')].join(' ');
@@ -154,7 +164,7 @@ function callsOf(words: string[], scripts: Record<string, unknown>, callers: str
 function runnerIn(words: string[]): Omit<ScriptCall, 'script'> | undefined {
 	const isNode = (word: string): boolean => /^(node|tsx)$/.test(word);
 	const node = words.findIndex(isNode);
-	const named = words.findIndex((word) => runnerCommand.test(commandOf(word)));
+	const named = words.findIndex((word) => runnerOf(word));
 	const start = named < 0 && node >= 0 && words.includes('--test') ? words.length : named;
 	if (start < 0 || (words[start] === 'vitest' && words[start + 1] === 'bench')) return undefined;
 
@@ -169,7 +179,7 @@ function runnerIn(words: string[]): Omit<ScriptCall, 'script'> | undefined {
 		obstacle: unknown && `it starts the runner through ${unknown}`,
 	};
 	if (named < 0) return { ...base, runner: 'node', nodeOptions: [], words: afterNode };
-	const command = runnerCommand.exec(commandOf(words[start] ?? ''))?.[1] ?? '';
+	const command = runnerOf(words[start] ?? '') ?? '';
 	const call = { ...base, nodeOptions: afterNode, words: words.slice(start + 1).filter((word) => word !== '--') };
 	if (command === 'ts-mocha') return fromTsMocha({ ...call, runner: 'mocha' });
 	return { ...call, runner: command.replace('_', '') as ScriptCall['runner'] };
@@ -198,8 +208,7 @@ export function expandCall(call: ScriptCall, root: string): ExpandedCall {
 		`npm_package_config_${key}`,
 		value,
 	]);
-	const PATH = [join(root, 'node_modules', '.bin'), process.env.PATH].join(delimiter);
-	const variables = mergeVariables(process.env, Object.fromEntries(config), { PATH });
+	const variables = mergeVariables(process.env, Object.fromEntries(config), withCommandsOf(root));
 	const env: Record<string, string> = {};
 	const expand = (words: string[]): string[] => {
 		try {
@@ -220,6 +229,12 @@ export function expandCall(call: ScriptCall, root: string): ExpandedCall {
 	const [tool, ...after] = call.measuring?.map(expand) ?? [];
 	const wrapper = tool && { root, words: tool, after };
 	return { env, launcher: call.launcher, nodeOptions: expand(call.nodeOptions), words: expand(call.words), wrapper };
+}
+
+/** A script finds the commands of installed packages, also those at the top of its workspace. */
+export function withCommandsOf(root: string): { PATH: string } {
+	const directories = upwardFrom(root).map((directory) => join(directory, 'node_modules', '.bin'));
+	return { PATH: [...directories, process.env.PATH].join(delimiter) };
 }
 
 export function notUnderstood({ script }: ScriptCall, reason: string): UsageError {
