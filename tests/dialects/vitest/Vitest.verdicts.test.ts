@@ -171,7 +171,7 @@ test('what only Vitest can run is handed over, with its cause', async () => {
 		'test: { sequence: { sequencer: class {} } }': 'a custom sequencer',
 		'test: { reporters: [{ onTestRunEnd() {} }] }': 'a custom reporter',
 		"test: { reporters: 'json' }": 'the reporter json',
-		"plugins: [{ name: 'shop', configureVitest() {} }]": 'the plug-in shop',
+		"plugins: [{ name: 'shop', configureVitest({ project }) {} }]": 'the plug-in shop',
 		'novelty: 1': 'the setting novelty',
 	};
 	const project = await projectWith(newest, holds);
@@ -183,7 +183,8 @@ test('what only Vitest can run is handed over, with its cause', async () => {
 	}
 	project.write(
 		'vitest.config.js',
-		'export default { test: { typecheck: { enabled: true }, isolate: false, diff: {} } };',
+		`export default { test: { typecheck: { enabled: true }, isolate: false, diff: {} },
+			plugins: [{ name: 'keys', configureVitest(context) { context.defineCacheKeyGenerator?.(() => 'a'); } }] };`,
 	);
 	Assert.contains('OK (1 test', (await project.tester(['--no-handover'])).output);
 });

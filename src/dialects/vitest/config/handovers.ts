@@ -1,5 +1,6 @@
 // What only Vitest itself can run with its verdicts.
 import { aliasesOf, type Config, isPlain } from './config.ts';
+import { configuresVitest } from './plugins.ts';
 import { workersOf } from './run-options.ts';
 import type { Resolved } from './workspace.ts';
 
@@ -50,7 +51,7 @@ export function projectHandover({ test, config, plugins }: Resolved): string | u
 	if (plugins.some(({ name }) => name?.startsWith('nuxt:'))) return 'Nuxt';
 	if (test.runner) return 'a custom runner';
 	if (test.pool && !/^(threads|forks|vmThreads|vmForks)$/.test(String(test.pool))) return 'a custom pool';
-	const plugin = plugins.find(({ configureVitest }) => configureVitest);
+	const plugin = plugins.find(configuresVitest);
 	if (plugin) return `the plug-in ${plugin.name}`;
 	const key = unfollowedKey(config, plugins.length > 1) ?? unknownKey(test, '');
 	if (key) return `the setting ${key}`;

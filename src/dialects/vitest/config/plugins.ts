@@ -11,7 +11,7 @@ export interface Plugin
 	name: string;
 	enforce?: 'pre' | 'post';
 	apply?: string | ((config: Config, env: ConfigEnv) => boolean);
-	configureVitest?: unknown;
+	configureVitest?: Hook;
 }
 
 /** Later plug-ins look at what Vitest has added, as Svelte's do to put `browser` before `node`. */
@@ -39,6 +39,24 @@ const compilers = /^(vite:(vue|react)|solid$|vite-plugin-svelte(:|$)|vite-tsconf
 
 export function actsAtStart(plugin: Plugin): boolean {
 	return startHooks.some((name) => name in plugin) && !compilers.test(plugin.name);
+}
+
+/** Tries the plug-in's hook out. One that only makes keys for Vitest's cache of modules, as Angular's does, changes no verdict. */
+export function configuresVitest({ configureVitest: hook }: Plugin): boolean {
+	if (!hook) return false;
+	let wantsMore = false;
+	const get = (_: object, key: PropertyKey): unknown => {
+		wantsMore ||= !/^(experimental_)?defineCacheKeyGenerator$/.test(String(key));
+		if (wantsMore) throw new Error('The hook has shown what it needs.');
+		return () => {};
+	};
+	try {
+		const result = (typeof hook === 'function' ? hook : hook.handler).call({}, new Proxy({}, { get }));
+		if (result instanceof Promise) result.catch(() => {});
+		return wantsMore || result !== undefined;
+	} catch {
+		return true;
+	}
 }
 
 export async function applyPlugins(given: Config, env: ConfigEnv, versions: Versions): Promise<[Config, Plugin[]]> {
