@@ -12,6 +12,7 @@ import { load } from '../../base/lazy.ts';
 import { mergeVariables } from '../../base/variables.ts';
 import { findCommand } from '../../dialects/shared/config/own-runner.ts';
 import type { Wrapper } from '../../dialects/shared/config/script.ts';
+import { findPackage } from '../../lookup/packages.ts';
 import type { Options } from '../options/resolve.ts';
 import type { Start } from '../options/start.ts';
 import { findRuntime } from '../plan/requirements.ts';
@@ -28,6 +29,7 @@ require('v8').stopCoverage();
 fs.writeFileSync(__dirname + '/draft', JSON.stringify(process.env));
 fs.renameSync(__dirname + '/draft', __dirname + '/variables');
 setInterval(() => (fs.existsSync(__dirname + '/variables') ? process.kill(${process.pid}, 0) : process.exit()), 20);`;
+const childConfig = '{ ...JSON.parse(process.env.NYC_CONFIG), isChildProcess: true }';
 const aboutTheWaiter = /^(✔ .*|ℹ (tests|suites|pass|fail|cancelled|skipped|todo|duration_ms) [\d.]+)\n/gm;
 
 /** Tells whether a tool counts all that runs with these variables. It needs processes that end with their file. */
@@ -84,6 +86,12 @@ async function wrap(
 		if (early) throw new UsageError(`${tool}, which the test script names, did not start:\n${early[1].trim()}`);
 	}
 	const given: Record<string, string> = JSON.parse(readFileSync(variables, 'utf8'));
+	// Before version 15, nyc reaches only the processes that its own child starts.
+	if (tool === 'nyc' && given.NODE_OPTIONS === env.NODE_OPTIONS) {
+		const preload = join(scratch, 'nyc.cjs');
+		writeFileSync(preload, `new (require(${JSON.stringify(findPackage(tool, root))}))(${childConfig}).wrap();`);
+		given.NODE_OPTIONS = `${env.NODE_OPTIONS ?? ''} --require ${JSON.stringify(preload)}`;
+	}
 	const before = start.env;
 	const added = Object.entries(given).filter(
 		([name, value]) => value !== Reflect.get(env, name) && !/^NODE_TEST/.test(name),

@@ -28,6 +28,14 @@ test.each([
 	Assert.same(0, whole.code, whole.output);
 });
 
+test('so do those of a nyc that wraps only the processes of its own child', async () => {
+	const scripts = manifest({ test: 'nyc --check-coverage --lines 100 mocha' });
+	const project = await projectWith(['mocha@7.2.0', 'nyc@14.1.1'], { ...suite, ...scripts });
+	const { code, output } = await project.tester([]);
+	Assert.contains('Coverage for lines (75%)', output);
+	Assert.same(1, code);
+});
+
 test('compare takes the figures of the wrapper, and a wrapper that is missing is named', async () => {
 	const project = await projectWith(packages, { ...suite, ...manifest({ test: 'nyc mocha' }) });
 	Assert.match(
