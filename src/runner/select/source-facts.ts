@@ -88,6 +88,13 @@ export class SourceFacts {
 		return /\b(?:from|import|require|getBuiltinModule)[\s(]*['"`]node:test['"`]/.test(this.text ?? '');
 	}
 
+	/** Tells whether the same project and dialect would claim a file with the other text. */
+	isClaimedLike(other: SourceFacts): boolean {
+		const keys = ['dialect', 'isPlain', 'isOurs', 'declaresTests', 'usesGlobals', 'isScript'] as const;
+		const isInSource = ({ text }: SourceFacts): boolean | undefined => text?.includes('import.meta.vitest');
+		return keys.every((key) => this[key] === other[key]) && isInSource(this) === isInSource(other);
+	}
+
 	/** How far it must get, which tells an early exit from a script that simply has nothing to say. */
 	get expects(): 'library' | 'tests' | 'nothing' | undefined {
 		if (this.usesNodeTest && /^\s*(await )?(test|it|describe|suite)(\.\w+)?\(/m.test(this.#code)) return 'tests';

@@ -112,7 +112,7 @@ export class Resident {
 		if (configs.length) return this.#restart(configs.map(({ path }) => path));
 
 		const changed = batch.map(({ path }) => path);
-		const mayAlterSuite = batch.some(({ kind }) => kind !== 'edited') || suite.isStale(changed);
+		const mayAlterSuite = batch.some(({ kind }) => kind !== 'edited') || !suite.refresh(changed);
 		const { added, removed } = mayAlterSuite ? await this.discover() : noNews;
 		const matters = ({ path }: Change): boolean => !removed.includes(path) || triage.known.has(path);
 		const { causes, tests, restarts, muted } = await triage.weigh(batch.filter(matters));

@@ -8,6 +8,7 @@ import type { Dependence } from '../reuse/reuse.ts';
 import { type FinishedJob, hasFailed } from '../run/run-job.ts';
 import type { TestFile } from '../select/claims.ts';
 import { type Selection, selectFiles } from '../select/selection.ts';
+import { SourceFacts } from '../select/source-facts.ts';
 
 /** What the jobs of one test file have recorded. */
 export interface LastRun {
@@ -22,6 +23,8 @@ export class Suite {
 	readonly failing = new Set<string>();
 	/** A file whose jobs were all decided without a run has none. */
 	readonly runs = new Map<string, LastRun>();
+	/** Those of `files`, each once. */
+	paths: string[] = [];
 	/** The last search for test files failed. */
 	isLost = false;
 	/** Only files whose names hold this text run. */
@@ -37,10 +40,6 @@ export class Suite {
 
 	get files(): TestFile[] {
 		return this.#selection.files;
-	}
-
-	get paths(): string[] {
-		return [...new Set(this.files.map(({ path }) => path))];
 	}
 
 	/** The owed files that the filter lets run. */
@@ -60,6 +59,7 @@ export class Suite {
 		this.isLost = true;
 		// These choose only the first round.
 		this.#selection = await selectFiles({ ...this.#options, failed: false, changed: undefined, related: undefined });
+		this.paths = [...new Set(this.files.map(({ path }) => path))];
 		this.isLost = false;
 		// What changed while there was no suite has not been kept track of.
 		const added = this.paths.filter((path) => !before.delete(path) || wasLost);
@@ -76,9 +76,17 @@ export class Suite {
 		return { ...this.#selection, files };
 	}
 
-	/** A file's imports and its dialect may have changed, so it is read anew. */
-	isStale(changed: readonly string[]): boolean {
-		return this.isLost || this.files.some(({ path }) => changed.includes(path));
+	/** Reads the edited test files anew. Returns false if that is not enough, as when one has changed its dialect. */
+	refresh(edited: readonly string[]): boolean {
+		const paths = new Set(edited);
+		let isEnough = !this.isLost;
+		this.#selection.files = this.files.map((file) => {
+			if (!paths.has(file.path)) return file;
+			const facts = new SourceFacts(file.path);
+			isEnough &&= facts.isClaimedLike(file.facts);
+			return { ...file, facts };
+		});
+		return isEnough;
 	}
 
 	/** Adds a job to its file's record, which the file's first job in a round starts anew. */

@@ -3,6 +3,7 @@ import { Assert, test } from 'plain-tester';
 import { packages as jest } from '../../dialects/jest/support.ts';
 import { mocha } from '../../dialects/mocha/support.ts';
 import { projectWith, vitestVersions } from '../../dialects/support.ts';
+import { script } from '../../support/project.ts';
 import { ofType, outline, serve, verdicts } from './serving.ts';
 
 const body = `describe('cart', () => {
@@ -64,4 +65,12 @@ test('one Mocha file gets the root hooks of the others, and none of their tests 
 	Assert.equal(['passed b'], verdicts(await server.run('test/b.js')));
 	const files = ofType(await server.run(), 'testFinished').map(({ job }) => job.file);
 	Assert.equal(['test/a.js', 'test/b.js'], files);
+});
+
+test('an edit may move a file to another dialect', async () => {
+	const server = serve(await projectWith([`vitest@${vitest}`], { 'a.test.js': script('Assert.true(true);') }));
+	Assert.equal(['passed '], verdicts(await server.run()));
+	const source = "import { it } from 'vitest';\nit('moved', () => {});";
+	await server.after(() => server.write('a.test.js', source), { type: 'outdated' });
+	Assert.equal(['passed moved'], verdicts(await server.run()));
 });
