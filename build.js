@@ -4,6 +4,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildVsix } from './editors/vscode/build.js';
 
 /** Those on the path of every start. Each becomes a stub, which loads the bundle through src/base/boot.ts. */
 const booted = {
@@ -229,7 +230,8 @@ function withLicences({ outputFiles, metafile }) {
 }
 
 const own = Object.entries({ ...booted, ...plain }).map(([name, path]) => filesOf(name, path));
-const files = await Promise.all([...own, dependencyFiles()]);
+const extension = buildVsix().then((bytes) => [['plain-tester.vsix', bytes]]);
+const files = await Promise.all([...own, dependencyFiles(), extension]);
 rmSync('dist', { recursive: true, force: true });
 mkdirSync('dist/entry', { recursive: true });
 for (const [name, text] of files.flat()) writeFileSync(`dist/${name}`, text);

@@ -6,6 +6,7 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { unzipSync } from 'fflate';
 import { Assert, Environment, setUpAll, test } from 'plain-tester';
 import { createProject, linkDirectory, root, script } from './support/project.ts';
 
@@ -63,6 +64,8 @@ test.each([
 	Assert.same(0, (await node(['--import', 'plain-tester/register', 'tests/a.test.ts'])).code);
 	const checked = await run(process.execPath, [join(root, 'node_modules', 'typescript', 'bin', 'tsc')]);
 	Assert.same('', checked.output);
+	const extension = unzipSync(readFileSync(join(dir, 'node_modules/plain-tester/dist/plain-tester.vsix')));
+	Assert.contains('extension/main.cjs', Object.keys(extension));
 
 	// The cache that these runs have left must survive a move, and any damage.
 	const moved = createProject({ 'a.test.js': script('Assert.same(1, 2);') });
