@@ -4,6 +4,7 @@ import type { JestSettings } from '../dialects/jest/settings.ts';
 import type { MochaSettings } from '../dialects/mocha/settings.ts';
 import type { VitestSettings } from '../dialects/vitest/settings.ts';
 import type { CounterSettings, CoverageSettings } from './coverage.ts';
+import type { TestPick } from './results.ts';
 
 export type DialectSettings = (VitestSettings | JestSettings | MochaSettings) & {
 	/** Node's `--conditions`, for what packages import. Only jobs that have the same ones share a worker. */
@@ -24,12 +25,6 @@ export interface EnvironmentSettings {
 
 /** Under this global, Vitest's jsdom has the `path` and the `exports` of its package. */
 export const jsdomPackageKey: unique symbol = Symbol.for('plain-tester.jsdom-package');
-
-/** A test or group to run. If none has that id, as when a title is computed anew, those declared on `line` run. */
-export interface TestPick {
-	id: string;
-	line?: number;
-}
 
 /** What the runner tells a test about its job. */
 export interface JobSettings {

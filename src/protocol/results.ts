@@ -38,6 +38,12 @@ export interface DeclaredTest extends TestInfo {
 	children?: DeclaredTest[];
 }
 
+/** A test or group to run. If none has that id, as when a title is computed anew, those declared on `line` run. */
+export interface TestPick {
+	id: string;
+	line?: number;
+}
+
 export interface TestResult {
 	/** See `TestInfo`. It is present when `JobSettings.locations` asks for it. */
 	id?: string;

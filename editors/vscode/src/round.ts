@@ -1,5 +1,6 @@
 // Shows one round of one project in a run of the editor.
 
+import type { FileCoverageData } from 'istanbul-lib-coverage';
 import { debug, Location, type TestItem, TestMessage, type TestRun, Uri, workspace } from 'vscode';
 import type { Failure, JobInfo, TestInfo, TestResult } from '../../../reporters/types.ts';
 import { distinctSides, inertText } from '../../../src/format/text/inert.ts';
@@ -54,8 +55,8 @@ export class Round {
 				void this.#attach(event.url);
 				break;
 			case 'coverage':
-				for (const data of Object.values(event.map))
-					this.#run.addCoverage(new CoveredFile(tree.uriOf(data.path), data));
+				for (const [path, data] of Object.entries(event.map))
+					this.#run.addCoverage(new CoveredFile(tree.uriOf(path), data as FileCoverageData));
 				break;
 			case 'end': {
 				const text = event.summary.errors.join('\n\n');

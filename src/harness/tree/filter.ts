@@ -3,7 +3,8 @@
 import { readSource } from '../../base/fs/files.ts';
 import { load } from '../../base/lazy.ts';
 import { type Settings, settings } from '../../context/settings.ts';
-import { selectsTitle, type TestPick } from '../../protocol/launch.ts';
+import { selectsTitle } from '../../protocol/launch.ts';
+import type { TestPick } from '../../protocol/results.ts';
 import { dialect } from './dialect.ts';
 import { idOf, pathTo } from './ids.ts';
 import { hasMode, locate, type Node, type Test } from './tree.ts';

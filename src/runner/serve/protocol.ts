@@ -1,6 +1,5 @@
-// What `tester --serve` reads and writes, one JSON document a line. docs/reference/serve.md describes it.
+// What `tester --serve` reads and writes, one JSON document a line. docs/reference/watch.md describes it.
 
-import type { CoverageMapData } from 'istanbul-lib-coverage';
 import type {
 	DeclaredTest,
 	Failure,
@@ -10,7 +9,7 @@ import type {
 	TestInfo,
 	TestResult,
 } from '../../../reporters/types.ts';
-import type { TestPick } from '../../protocol/launch.ts';
+import type { TestPick } from '../../protocol/results.ts';
 
 /** Keys, requests and events may be added. Any other change raises it. */
 export const protocolVersion = 1;
@@ -56,7 +55,8 @@ export type Answer = { id: number } & (
 	| { type: 'testFinished'; job: JobInfo; test: TestResult & TestInfo }
 	| { type: 'jobFinished'; job: Omit<JobResult, 'tests'> }
 	| { type: 'debugger'; url: string }
-	| { type: 'coverage'; map: CoverageMapData }
+	/** By path, Istanbul's `FileCoverageData`. Naming that type would make every user install it. */
+	| { type: 'coverage'; map: Record<string, object> }
 	| { type: 'end'; summary: Omit<Summary, 'results'> }
 	| { type: 'done'; error?: string }
 );

@@ -2,7 +2,7 @@
 
 import { realPath } from '../../base/fs/files.ts';
 import { isInside } from '../../base/fs/paths.ts';
-import type { TestPick } from '../../protocol/launch.ts';
+import type { TestPick } from '../../protocol/results.ts';
 import { handoverOf } from '../plan/plan.ts';
 import type { TestFile } from '../select/claims.ts';
 import type { Target } from './protocol.ts';
