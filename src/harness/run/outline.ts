@@ -1,12 +1,12 @@
 // Tells the runner what a file declares, and which test begins.
 
 import { settings } from '../../context/settings.ts';
+import { boundTitle } from '../../format/text/title.ts';
 import { currentHost } from '../../protocol/messages.ts';
 import type { DeclaredTest, Location } from '../../protocol/results.ts';
 import { lostPicks } from '../tree/filter.ts';
 import { idOf, pathTo } from '../tree/ids.ts';
 import { placesOfMethods } from '../tree/methods.ts';
-import { boundTitle } from '../tree/titles.ts';
 import { isGroup, locate, type Node, type Test } from '../tree/tree.ts';
 
 /** Sends the tests of one file. `declaredIn` names it in a job of several. */

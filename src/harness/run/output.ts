@@ -9,9 +9,9 @@ import { startDirectory } from '../../format/failure/stack.ts';
 import { colorizeFailure, wantsColors } from '../../format/text/colorize.ts';
 import { inertLine } from '../../format/text/inert.ts';
 import { tapComment, tapPoint, tapVersion } from '../../format/text/tap.ts';
+import { boundTitle } from '../../format/text/title.ts';
 import { currentHost, type Host } from '../../protocol/messages.ts';
 import type { TestResult } from '../../protocol/results.ts';
-import { boundTitle } from '../tree/titles.ts';
 import { Clock } from './clock.ts';
 
 const marks = { passed: '✓', failed: '✗', skipped: '-', todo: '-' } as const;

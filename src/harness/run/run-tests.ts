@@ -3,11 +3,11 @@
 import { forEachFile } from '../../base/per-file.ts';
 import { createScope, runInScope, trackScopes } from '../../context/scope.ts';
 import { isCi, settings } from '../../context/settings.ts';
+import { boundTitle } from '../../format/text/title.ts';
 import { currentHost } from '../../protocol/messages.ts';
 import { dialect } from '../tree/dialect.ts';
 import { reasonToSkip, selectTests } from '../tree/filter.ts';
 import { idOf } from '../tree/ids.ts';
-import { boundTitle } from '../tree/titles.ts';
 import {
 	type Group,
 	hasMode,

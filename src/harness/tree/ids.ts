@@ -1,8 +1,8 @@
 // Ids go by the order in which all tests are declared, so no filter or shuffle changes one.
 
 import { forEachFile } from '../../base/per-file.ts';
+import { boundTitle } from '../../format/text/title.ts';
 import { TestIds } from '../../protocol/test-ids.ts';
-import { boundTitle } from './titles.ts';
 import { groupsAround, type Node, suite, type Test } from './tree.ts';
 
 let known: { ids: Map<Node, string>; byFile: Map<string | undefined, TestIds>; tests: number } | undefined;

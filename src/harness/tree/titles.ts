@@ -1,7 +1,5 @@
 import { inspect } from 'node:util';
 
-const longestTitle = 1000;
-
 /** Fills a row's values into a title: `%s` in order, `$key.path` from an object. Without either, the row's number is added. */
 export function rowTitle(title: string, values: readonly unknown[], index: number): string {
 	let next = 0;
@@ -19,13 +17,6 @@ export function rowTitle(title: string, values: readonly unknown[], index: numbe
 		return found ?? placeholder;
 	});
 	return filled ? text : `${text} #${index + 1}`;
-}
-
-/** Cuts the middle out of a title that would swamp a report, since its ends tell it from others. */
-export function boundTitle(title: string): string {
-	if (title.length <= longestTitle) return title;
-	const start = title.slice(0, longestTitle * 0.8).replace(/[\ud800-\udbff]$/, '');
-	return `${start}…${title.slice(1 - longestTitle * 0.2).replace(/^[\udc00-\udfff]/, '')}`;
 }
 
 /** What follows the last key that exists is text, as in `$name.txt`. */

@@ -11,6 +11,7 @@ import { discard } from '../../base/fs/patient.ts';
 import { load } from '../../base/lazy.ts';
 import { now } from '../../base/natives.ts';
 import type { OwnFile, OwnReport } from '../../dialects/shared/config/own-runner.ts';
+import { boundTitle } from '../../format/text/title.ts';
 import { lingerLimit } from '../../protocol/messages.ts';
 import { failedScript, plainFailure, type Status, type TestResult } from '../../protocol/results.ts';
 import type { Call } from '../options/call.ts';
@@ -132,7 +133,7 @@ function resultOf({ name, project, status, message, assertionResults }: OwnFile)
 			.trim();
 	const tests = assertionResults.map(
 		(test): TestResult => ({
-			title: [...test.ancestorTitles, test.title || '(no title)'].filter(Boolean).join(' > '),
+			title: boundTitle([...test.ancestorTitles, test.title || '(no title)'].filter(Boolean).join(' > ')),
 			status: statuses[test.status] ?? 'skipped',
 			failures: test.status === 'failed' ? test.failureMessages.map((text) => plainFailure(textOf(text))) : [],
 			duration: test.duration ?? 0,

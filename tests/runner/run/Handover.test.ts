@@ -21,6 +21,7 @@ async function points(project, ...args) {
 }
 
 test.each([
+	['vitest@0.34.6', 'Vitest', { 'vitest.config.js': 'export default { test: { globals: true } };' }],
 	['vitest@2.1.9', 'Vitest', { 'vitest.config.js': 'export default { test: { globals: true } };' }],
 	['jest@28.1.3', 'Jest', {}],
 	['mocha@7.2.0', 'Mocha', {}],
@@ -109,7 +110,7 @@ test("a flag for Jest's own report gets that report", async () => {
 test.each([[jest], [['mocha@12.0.3']], [['vitest@3.2.7']]])('compare lists what differs under %s', async (packages) => {
 	const project = await projectWith(packages, {
 		...(packages[0].startsWith('vitest') && { 'vitest.config.js': 'export default { test: { globals: true } };' }),
-		'test/a.test.js': sums("it('adds', () => {});"),
+		'test/a.test.js': sums("it('adds'.repeat(300), () => {});"),
 		'test/b.test.js': sums(
 			"it('minds', () => equal(process.env.TESTER_THREAD, undefined));\nif (process.env.TESTER_THREAD) it('is new', () => {});",
 		),

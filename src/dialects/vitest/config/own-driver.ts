@@ -1,5 +1,5 @@
 // Runs the project's own Vitest, through its API: a reporter named on its command line would replace those of the config.
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
@@ -32,7 +32,7 @@ interface Api {
 }
 
 async function drive({ words, projects, lists, report, coverage, judges }: OwnRequest): Promise<void> {
-	const api: Api = await import(pathToFileURL(createRequire(process.argv[2] ?? '').resolve('vitest/node')).href);
+	const api: Api = await import(apiOf(process.argv[2] ?? ''));
 	// Before 1.3 it keeps its parser to itself.
 	const { filter, options: parsed } = api.parseCLI?.(['vitest', 'run', ...words]) ?? {
 		filter: [],
@@ -75,6 +75,13 @@ async function drive({ words, projects, lists, report, coverage, judges }: OwnRe
 	);
 	writeFileSync(report, JSON.stringify({ testResults }));
 	await vitest?.exit();
+}
+
+/** Before version 1, `require` cannot find it. */
+function apiOf(command: string): string {
+	const manifest = createRequire(command).resolve('vitest/package.json');
+	const entry = JSON.parse(readFileSync(manifest, 'utf8')).exports['./node'];
+	return new URL(entry.default ?? entry.import, pathToFileURL(manifest)).href;
 }
 
 function testsOf({ tasks = [] }: Task, ancestorTitles: string[]): OwnTest[] {
