@@ -1,7 +1,7 @@
 // What is kept from one test file to the next, for as long as the disk gives no reason to doubt it.
 
 import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
-import { readSource, stampOf, stat } from '../base/fs/files.ts';
+import { readSource, stampOf } from '../base/fs/files.ts';
 import { isInside, isInstalled, upwardFrom } from '../base/fs/paths.ts';
 import { currentRecorder, type Input, noteInput, unrecorded } from '../base/recorder.ts';
 import { currentLoader } from '../loader/api.ts';
@@ -65,15 +65,16 @@ export class Store {
 
 	/** As `remember`, for what is made of a file's text. `otherwise` stands in if there is no such file. */
 	ofFile<Value>(key: string, path: string, make: (source: string) => Value, otherwise?: () => Value): Value {
-		if (otherwise && !stat(path)) return otherwise();
-		const { value } = this.#keep<Value>(key, (read) => {
-			read(path);
-			return make(readSource(path));
+		const made = this.remember<[Value] | undefined>(key, (read) => {
+			if (read(path) || !otherwise) return [make(readSource(path))];
+			noteInput('kind', path);
+			return undefined;
 		});
+		if (!made) return otherwise?.() as Value;
 		// A test file is seldom loaded twice, so keeping it would only fill the memory.
 		if (path === this.#testFile) this.forget(key);
 		currentLoader()?.noteLoaded(path);
-		return value;
+		return made[0];
 	}
 
 	/**

@@ -1,7 +1,7 @@
 /** A row of the table in versions.ts. */
 export interface MochaVersion {
-	/** The first release that is admitted. */
-	since: string;
+	/** The first minor release that is admitted. */
+	sinceMinor: number;
 	/** The ending of its CommonJS files. */
 	extension: 'js' | 'cjs';
 	/** Its command, within the package. */

@@ -7,9 +7,9 @@ const recent = { ...old, bin: 'bin/mocha.js', readsVariable: true };
 
 export const mochaVersions: Record<number, MochaVersion | undefined> = {
 	// This release brought global fixtures, and with them the present form of plug-ins.
-	8: { ...old, since: '8.2.0' },
-	9: { ...old, since: '9.0.0' },
-	10: { ...recent, since: '10.0.0' },
-	11: { ...recent, since: '11.0.0' },
-	12: { ...recent, since: '12.0.0', extension: 'cjs', hasMainModule: false },
+	8: { ...old, sinceMinor: 2 },
+	9: { ...old, sinceMinor: 0 },
+	10: { ...recent, sinceMinor: 0 },
+	11: { ...recent, sinceMinor: 0 },
+	12: { ...recent, sinceMinor: 0, extension: 'cjs', hasMainModule: false },
 };

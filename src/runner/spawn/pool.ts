@@ -150,6 +150,7 @@ export class Pool {
 	/** A batch grows for as long as its jobs prove quick, and shrinks as the queue does, so that lanes end together. */
 	async #work(lane: Lane): Promise<void> {
 		this.#busy.add(lane);
+		this.#reaper.watch();
 		this.#clock ??= setInterval(() => this.#tick(), pollInterval);
 		for (let wanted = 1; this.#queue.length; ) {
 			const tickets = this.#take(

@@ -29,6 +29,7 @@ export class Reaper {
 	readonly #children = new Set<ChildProcess>();
 	readonly #scratch: string;
 	#shell: ChildProcess | undefined;
+	#isWatching = false;
 	#closed = process.platform === 'win32';
 
 	/** `scratch` is a directory to remove as well. */
@@ -43,8 +44,14 @@ export class Reaper {
 			this.#children.delete(child);
 			this.#tell();
 		});
-		// All workers get started before the shell does.
-		queueMicrotask(() => this.#tell());
+		if (this.#shell) this.#tell();
+	}
+
+	/** A worker without a job ends by itself. Starting the shell holds the runner up, so that waits until one has its job. */
+	watch(): void {
+		if (this.#isWatching) return;
+		this.#isWatching = true;
+		setImmediate(() => this.#tell());
 	}
 
 	/** Resolves when the adopted processes have ended. */
@@ -60,7 +67,7 @@ export class Reaper {
 	}
 
 	#tell(): void {
-		if (this.#closed) return;
+		if (this.#closed || !this.#isWatching) return;
 		if (!this.#shell) {
 			const script = `while read -r line; do pids=$line; done${killTrees}\nrm -rf -- "$0"`;
 			this.#shell = spawn('/bin/sh', ['-c', script, this.#scratch], {

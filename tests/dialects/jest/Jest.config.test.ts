@@ -141,7 +141,7 @@ test('coverage follows the config, with its thresholds', async () => {
 	const project = await projectWith(packages, files);
 	Assert.same(0, (await project.tester([])).code);
 	const { code, output } = await project.tester(['--coverage']);
-	Assert.match('%A%functions%a%(50%%)%A%', output);
+	Assert.match(/functions.*\b50%/, output);
 	Assert.same(1, code);
 	Assert.equal(['DA:1,1', 'DA:2,1', 'DA:4,0', 'DA:5,0'], project.read('coverage/lcov.info').match(/^DA:.*/gm));
 });

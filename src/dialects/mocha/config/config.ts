@@ -1,5 +1,5 @@
 // The places from which Mocha takes its options.
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { parseYaml } from '../../../annotations/data/formats/yaml.ts';
 import { stat } from '../../../base/fs/files.ts';
 import { upwardFrom } from '../../../base/fs/paths.ts';
@@ -55,6 +55,8 @@ async function readOptions(file: string): Promise<MochaOptions> {
 	} else if (/\.ya?ml$/i.test(file)) {
 		const text = readText(file).replace(/\r\n?/g, '\n');
 		if (/^\s*[^#\s]/m.test(text)) options = parseYaml(text, file);
+	} else if (basename(file) === 'package.json') {
+		options = JSON.parse(readText(file));
 	} else {
 		options = readJsonWithComments(file);
 	}

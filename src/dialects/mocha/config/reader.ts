@@ -148,10 +148,10 @@ function whyHandedOver(options: MochaOptions, isParallel: boolean): string | und
 function findMocha(root: string): Pick<MochaSettings, 'home' | 'version'> {
 	const home = findPackage('mocha', root, 'ts-mocha');
 	if (!home) throw new UsageError("Mocha's tests run on the project's own Mocha. Install it: npm install -D mocha");
-	const installed = versionOf(home).join('.');
-	const version = mochaVersions[Number.parseInt(installed, 10)];
-	if (!version || installed.localeCompare(version.since, 'en', { numeric: true }) < 0)
-		throw new Handover(`its version, Mocha ${installed}`);
+	const installed = versionOf(home);
+	const [major, minor] = installed;
+	const version = mochaVersions[major];
+	if (!version || minor < version.sinceMinor) throw new Handover(`its version, Mocha ${installed.join('.')}`);
 	return { home, version };
 }
 
