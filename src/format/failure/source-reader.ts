@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { readBytes } from '../../base/fs/raw.ts';
 import { decode } from '../../base/fs/text.ts';
 import { load } from '../../base/lazy.ts';
+import { parseSourceMap } from '../../base/source-map.ts';
 import type { Location } from '../../protocol/results.ts';
 import { escapeControls, excerpt } from '../text/escape.ts';
 import { displayWidth } from '../text/width.ts';
@@ -12,7 +13,6 @@ import { type Frame, pathOf } from './stack.ts';
 type TraceMapping = typeof import('@jridgewell/trace-mapping');
 type TraceMap = InstanceType<TraceMapping['TraceMap']>;
 
-const { parse } = JSON;
 const lineWidth = 140;
 
 /** Reads each file once for one failure. A file that cannot be read only makes the report shorter. */
@@ -93,7 +93,7 @@ export class SourceReader {
 		const [, base64, data = ''] = inline ?? [];
 		const json = !inline ? readBytes(url) : base64 ? Buffer.from(data, 'base64') : decodeURIComponent(data);
 		const { AnyMap } = load<TraceMapping>('@jridgewell/trace-mapping');
-		this.#maps.set(file, new AnyMap(parse(json.toString()), url.href));
+		this.#maps.set(file, new AnyMap(parseSourceMap(json.toString()), url.href));
 		return this.#maps.get(file);
 	}
 }

@@ -4,6 +4,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { readSource, realFile, withoutMark } from '../../base/fs/files.ts';
 import { isInstalled } from '../../base/fs/paths.ts';
 import { load } from '../../base/lazy.ts';
+import { parseSourceMap } from '../../base/source-map.ts';
 import { functionsOf } from './measure.ts';
 import { currentSource, type Repeats, type Text } from './tally.ts';
 
@@ -35,7 +36,7 @@ function originalsOf({ path, source: code = '' }: Text): Text[] {
 		const file = inline ? path : resolve(dirname(path), decodeURIComponent(link));
 		const map = inline ? Buffer.from(inline, 'base64').toString() : withoutMark(readSource(file));
 		const { TraceMap } = load<typeof import('@jridgewell/trace-mapping')>('@jridgewell/trace-mapping');
-		const { resolvedSources, sourcesContent } = new TraceMap(map, pathToFileURL(file).href);
+		const { resolvedSources, sourcesContent } = new TraceMap(parseSourceMap(map), pathToFileURL(file).href);
 		return resolvedSources.flatMap((url, position) => {
 			const original = url.startsWith('file:') && realFile(fileURLToPath(url));
 			if (!original || isInstalled(original)) return [];

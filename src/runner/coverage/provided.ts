@@ -1,5 +1,6 @@
 // Between our records and a dialect's provider.
 import type { CoverageMapData, FileCoverageData } from 'istanbul-lib-coverage';
+import { unslashed } from '../../base/fs/paths.ts';
 import { load } from '../../base/lazy.ts';
 import type { CoverageProvider, Recorded } from '../../dialects/shared/config/coverage.ts';
 import { type Counters, countersOf, type Functions } from '../../protocol/coverage.ts';
@@ -55,18 +56,21 @@ export async function countWith(
 	}
 	const map = await provider.count({ scripts: [...scripts.values()], counters: evidence.counters });
 	const { createFileCoverage } = load<typeof import('istanbul-lib-coverage')>('istanbul-lib-coverage');
+	// On Windows, Vitest's provider for Istanbul has its paths with slashes.
+	const keys = new Map(Object.keys(map).map((key) => [unslashed(key), key]));
+	const keyOf = ({ path }: FileCoverageData): string => keys.get(unslashed(path)) ?? path;
 	for (const theirs of evidence.handedOver) {
-		const ours = map[theirs.path];
+		const ours = map[keyOf(theirs)];
 		// A provider may describe a file that never ran in other terms, which must not be merged with those of a run.
-		if (!ours || !hasRun(ours)) map[theirs.path] = theirs;
+		if (!ours || !hasRun(ours)) map[keyOf(theirs)] = theirs;
 		else if (hasRun(theirs)) {
 			const joined = createFileCoverage(ours);
 			joined.merge(theirs);
-			map[theirs.path] = joined.data;
+			map[keyOf(theirs)] = joined.data;
 		}
 	}
 	for (const plain of evidence.plain) {
-		const data = map[plain.path];
+		const data = map[keyOf(plain)];
 		if (data) addOthersCounts(data, plain);
 		else if (addsFiles) map[plain.path] = plain;
 	}

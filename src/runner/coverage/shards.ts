@@ -41,12 +41,7 @@ export function joinEvidence(shards: CoverageCounts[]): Evidence {
 		for (const { file, digest } of files)
 			if (digest !== digestOf(readSourceOf(resolve(file), file))) throw differs(file);
 		const packed = JSON.parse(gunzipSync(Buffer.from(evidence, 'base64')).toString());
-		const [[theirUrl, theirPath], [url, path]] = [packed.directory, directoryNames()];
-		const move = (text: string): string =>
-			text
-				.split(theirUrl)
-				.map((part) => part.split(theirPath).join(path))
-				.join(url);
+		const move = mover(packed.directory);
 		// The counts are by places in the code, which must thus stay as it is.
 		return JSON.parse(packed.evidence, (key, value) =>
 			typeof value === 'string' && key !== 'code' ? move(value) : value,
@@ -91,6 +86,16 @@ function readSourceOf(path: string, file: string): string {
 	} catch {
 		throw new Error(`${inertLine(file)} cannot be read. Merge in a checkout of the commit that the shards ran.`);
 	}
+}
+
+/** Returns what puts our directory in the place of a shard's: in a URL, in a path, and in a path with slashes. */
+function mover([theirUrl, theirPath]: [url: string, path: string]): (text: string) => string {
+	const [url, path] = directoryNames();
+	const inPath = (text: string): string =>
+		text.startsWith(theirPath) && theirPath.endsWith('\\')
+			? join(path, ...text.slice(theirPath.length).split('\\'))
+			: text.split(theirPath.replaceAll('\\', '/')).join(slashed(path));
+	return (text) => text.split(theirUrl).map(inPath).join(url);
 }
 
 function directoryNames(): [url: string, path: string] {

@@ -1,6 +1,6 @@
 // In a dialect, the figures are those of the provider that the config names.
 import { existsSync } from 'node:fs';
-import { join, sep } from 'node:path';
+import { isAbsolute, join, relative, sep } from 'node:path';
 import { Assert, test } from 'plain-tester';
 import { projectWith, vitestVersions } from '../../dialects/support.ts';
 import { bin, script } from '../../support/project.ts';
@@ -67,7 +67,7 @@ const open = ({ packages, files }, more = {}) => projectWith(packages, { ...sour
 const summaryOf = ({ read, dir }) =>
 	Object.fromEntries(
 		Object.entries(JSON.parse(read('coverage/coverage-summary.json'))).map(([file, figures]) => [
-			file.replace(dir, '').replaceAll(sep, '/'),
+			(isAbsolute(file) ? `/${relative(dir, file)}` : file).replaceAll(sep, '/'),
 			['lines', 'statements', 'branches', 'functions']
 				.map((key) => `${figures[key].covered}/${figures[key].total}`)
 				.join(' '),

@@ -63,7 +63,7 @@ test('a runner that fails outside its tests fails the run, with what it printed'
 test('only the project that needs its runner is handed over, and its coverage counts', async () => {
 	const projects = [
 		{ displayName: 'ours', testMatch: ['<rootDir>/a.test.js'] },
-		{ displayName: 'theirs', testMatch: ['<rootDir>/?.test.js'], runner: './runner.js' },
+		{ displayName: 'theirs', testMatch: ['<rootDir>/*.test.js'], runner: './runner.js' },
 	];
 	const coverage = { coverageReporters: ['lcovonly'], coverageThreshold: { global: { functions: 100 } } };
 	const project = await projectWith(jest, {
