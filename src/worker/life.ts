@@ -4,6 +4,7 @@ import timers from 'node:timers';
 import { inspect } from 'node:util';
 import type { Worker } from 'node:worker_threads';
 import { callSites } from '../base/call-sites.ts';
+import { isWindows } from '../base/fs/paths.ts';
 import { type Emit, processInternals } from '../base/process-internals.ts';
 import { writeFully } from '../base/write-fully.ts';
 import { harnessListener } from '../protocol/messages.ts';
@@ -52,7 +53,8 @@ export class Life {
 		const isQuiet = !isForced && process.listeners('exit').every((listener) => harnessListener in listener);
 		emitExit();
 		const conclude = (): void => {
-			const code = Number(process.exitCode ?? 0) & 0xff;
+			// Only Windows keeps more than a byte of it.
+			const code = isWindows ? Number(process.exitCode ?? 0) >>> 0 : Number(process.exitCode ?? 0) & 0xff;
 			this.isOver = true;
 			if (!isQuiet) deafen(code);
 			this.#resolve({ code, isQuiet, isForced });

@@ -1,7 +1,7 @@
 /** An import leads to the file that TypeScript's own resolver names. */
 import { join, relative } from 'node:path';
 import { Assert, test } from 'plain-tester';
-import { createProject, linkDirectory, root } from '../support/project.ts';
+import { canLink, createProject, linkDirectory, root } from '../support/project.ts';
 
 const json = JSON.stringify;
 const sources = [
@@ -17,7 +17,8 @@ const others = [
 const specifiers = [
 	...['./both.js', './both', './view.js', './view', './dotted.name', './folder', './folder/', './modern.mjs'],
 	...['./button', './plain', './schema', '../packages/main', '@/deep/tax', '@/late', '@/api.js', '@pkg/main'],
-	...['@pkg/typed', 'old', 'hosting', 'dual', 'linked', 'linked/part', '#own', '#deep/tax', 'shop/own'],
+	...['@pkg/typed', 'old', 'hosting', 'dual', '#own', '#deep/tax', 'shop/own'],
+	...(canLink ? ['linked', 'linked/part'] : []),
 ];
 
 test.each(['module', 'commonjs'])('in a %s package', async (type) => {
@@ -52,7 +53,7 @@ test.each(['module', 'commonjs'])('in a %s package', async (type) => {
 			writeFileSync('found.json', JSON.stringify({ ${specifiers.map((name, index) => `'${name}': file${index}`)} }));
 			Assert.true(true);`,
 	});
-	linkDirectory(join(dir, 'packages/linked'), join(dir, 'node_modules/linked'));
+	if (canLink) linkDirectory(join(dir, 'packages/linked'), join(dir, 'node_modules/linked'));
 	const { output } = await node([
 		join(root, 'node_modules/typescript/bin/tsc'),
 		'--listFilesOnly',

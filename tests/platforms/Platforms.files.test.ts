@@ -60,6 +60,15 @@ test('a run leaves no temporary file, though it has killed a test', async () => 
 	Assert.equal([], readdirSync(temp));
 });
 
+test.each(['worker', 'process'])('a %s ends with as much of the exit code as the system keeps', async (way) => {
+	const project = createProject({
+		'a.test.js': script('process.exitCode = 256;', '@exitCode 0'),
+		'b.test.js': script('Assert.true(true);'),
+	});
+	const { code, output } = await project.tester(['-j', '1', '--isolate', way]);
+	Assert.same(process.platform === 'win32' ? 1 : 0, code, output);
+});
+
 test('on macOS, a lock does not depend on TMPDIR', async () => {
 	skipOnWindows('It has no /tmp.');
 	const project = createProject({

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Assert, Environment, test } from 'plain-tester';
 import { ignoresCase } from '../../src/base/fs/paths.ts';
 import { hitsOf, parseLcov } from '../runner/coverage/support.ts';
+import { watch } from '../runner/watch/watching.ts';
 import { bin, createProject, script } from '../support/project.ts';
 
 if (!ignoresCase) Environment.skip('Here a file has one spelling.');
@@ -65,4 +66,13 @@ test('an import in another case counts for --related, --cached and coverage', as
 	Assert.true((await cached()).cached);
 	project.write('src/cart.js', 'export const total = 2;\n');
 	Assert.same('failed', (await cached()).tests[0].status);
+});
+
+test('watch mode follows an import in another case', async () => {
+	const { save } = await watch({
+		'src/cart.js': 'export const total = 1;\n',
+		'a.test.js': script("import { total } from './SRC/Cart.js'; Assert.same(1, total);"),
+		'b.test.js': script('Assert.true(true);'),
+	});
+	Assert.same('a!', await save('src/cart.js', 'export const total = 2;\n'));
 });

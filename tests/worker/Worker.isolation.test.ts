@@ -162,7 +162,8 @@ const putBack = [
 	['a removed variable', 'typeof process.env.PATH', 'delete process.env.PATH'],
 	['a replaced environment', 'typeof process.env.PATH', 'process.env = {}'],
 	['the directory', 'process.cwd()', "process.chdir('..')"],
-	['the title', "process.title === 'other'", "process.title = 'other'"],
+	// On Windows it is that of the console, and Wine opens none.
+	...(process.env.WINECONFIGDIR ? [] : [['the title', "process.title === 'other'", "process.title = 'other'"]]),
 	['the arguments', 'process.argv.length', "process.argv.push('x')"],
 	['the platform', 'process.platform', "Object.defineProperty(process, 'platform', { value: 'other' })"],
 	['the versions', 'typeof process.versions.electron', "process.versions.electron = '1'"],

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Assert, test } from 'plain-tester';
 import WebSocket from 'ws';
-import { script, until } from '../../support/project.ts';
+import { script, skipOnWindows, until } from '../../support/project.ts';
 import { ofType, outline, serve, verdicts } from './serving.ts';
 
 const mark = (name) => `process.getBuiltinModule('node:fs').writeFileSync('${name}', String(process.pid));`;
@@ -170,7 +170,8 @@ test('a broken config, a failed setup and a crash are each told, and overcome', 
 test.each([
 	['its input ends', (child) => child.stdin.end()],
 	['it is killed', (child) => child.kill('SIGKILL')],
-])('when %s in mid-test, the setup is torn down and no process is left', async (_, end) => {
+])('when %s in mid-test, the setup is torn down and no process is left', async (how, end) => {
+	if (how === 'it is killed') skipOnWindows('There the children of a process are killed with it.');
 	const server = serve({
 		'tester.config.json': '{ "setup": "setup.js" }',
 		'setup.js': `export default () => () => { ${mark('torn-down')} };`,

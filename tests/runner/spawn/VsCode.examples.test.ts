@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Assert, test } from 'plain-tester';
-import { createProject, root, script } from '../../support/project.ts';
+import { canLink, createProject, root, script } from '../../support/project.ts';
 
 const example = (name) => readFileSync(join(root, 'examples', 'vscode', name), 'utf8');
 const [task] = JSON.parse(example('tasks.json')).tasks;
@@ -22,7 +22,8 @@ test('throws', () => boom());`),
 
 function fillIn(args, file, lineNumber?) {
 	const variables = { workspaceFolder: project.dir, file: join(project.dir, file), lineNumber };
-	return args.map((text) => text.replace(/\$\{(\w+)\}/g, (_, name) => variables[name]));
+	const installed = (text) => (canLink ? text : text.replace(/.*node_modules\/plain-tester/, () => root));
+	return args.map((text) => installed(text).replace(/\$\{(\w+)\}/g, (_, name) => variables[name]));
 }
 
 async function problemsOf(file) {

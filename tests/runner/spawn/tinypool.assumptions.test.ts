@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { Assert, setUp, tearDown, test } from 'plain-tester';
 import { Tinypool } from 'tinypool';
-import { createProject } from '../../support/project.ts';
+import { createProject, skipOnWindows } from '../../support/project.ts';
 
 const { dir } = createProject({ 'task.js': 'export default (code) => eval(code);' });
 let pool;
@@ -24,6 +24,7 @@ test('the child starts at once, is reachable and is reused', async () => {
 });
 
 test('env replaces the environment, and one variable marks a worker', async () => {
+	skipOnWindows('There Node adds the variables that the system needs.');
 	Assert.equal({ ONLY: '1', TINYPOOL_WORKER_ID: '1' }, await pool.run('({ ...process.env })'));
 });
 
