@@ -135,3 +135,13 @@ test('the files that are handed over may be longer than a command line', async (
 	Assert.contains('Mocha itself runs 200 files', output);
 	Assert.contains('OK (200 tests', output);
 });
+
+test('compare starts Vitest itself with a path, and knows its files for ours', async () => {
+	const project = await projectWith([`vitest@${vitestVersions.at(-1)}`], {
+		'unit/a.test.js': file("test('runs', () => {});"),
+		'b.test.js': file("test('is left out', () => expect(process.env.TESTER_THREAD).toBeDefined());"),
+	});
+	const { code, output } = await project.tester(['compare', join('unit', 'a.test.js')]);
+	Assert.contains('They agree.', output);
+	Assert.same(0, code);
+});

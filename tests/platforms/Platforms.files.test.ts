@@ -1,7 +1,7 @@
 // Windows neither replaces a file that is open, nor removes a directory that a process works in.
 import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { Assert, tearDown, test } from 'plain-tester';
+import { Assert, Environment, tearDown, test } from 'plain-tester';
 import { Tree } from '../../src/runner/watch/tree.ts';
 import { createProject, script, skipOnWindows, skipUnderWine, until } from '../support/project.ts';
 
@@ -34,6 +34,20 @@ test('snapshots are written while their files are open for a moment', async () =
 	});
 	Assert.contains("| 'tea'", project.read('a.test.js.snap'));
 	Assert.contains('toMatchInlineSnapshot(`"tea"`)', project.read('b.test.js'));
+});
+
+test('a report is written although its file is locked for a moment', async () => {
+	if (process.platform !== 'win32') Environment.skip('Only Windows has such locks.');
+	// libuv's flag to share a file with nobody.
+	const locks =
+		"import fs from 'node:fs'; fs.openSync('out.tap', 0x10000000); console.log('locked'); setTimeout(() => {}, 3000);";
+	const project = createProject({ 'out.tap': '', 'lock.js': locks, 'a.test.js': script('Assert.true(true);') });
+	const locker = project.start(process.execPath, ['lock.js']);
+	await locker.printed('locked');
+	const { code, output } = await project.tester(['-o', 'tap:out.tap']);
+	await locker.ended;
+	Assert.same(0, code, output);
+	Assert.contains('ok 1', project.read('out.tap'));
 });
 
 test('directories go although they are in use for a moment', async () => {

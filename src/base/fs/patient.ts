@@ -1,6 +1,6 @@
 // Windows refuses to replace or remove a file that is open, be it only in a virus scanner or in a process that is dying.
 // These try again for a while there. Elsewhere a refusal is final.
-import { lstatSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { constants, lstatSync, openSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type StubbornFs from 'stubborn-fs';
 import { load } from '../lazy.ts';
@@ -27,6 +27,15 @@ export function overwrite(path: string, content: string): void {
 	);
 }
 
+/** Creates the file if it is missing, and does not empty it. */
+export function openForWriting(path: string): number {
+	const flags = constants.O_WRONLY | constants.O_CREAT;
+	return persist(
+		() => openSync(path, flags),
+		(retry) => retry.openSync(patience)(path, flags),
+	);
+}
+
 /** Removes a file, or a directory with all in it. Neither need exist. */
 export function remove(path: string): void {
 	persist(
@@ -44,12 +53,12 @@ export function discard(path: string): void {
 	}
 }
 
-function persist(once: () => void, again: (retry: Retry) => void): void {
+function persist<Result>(once: () => Result, again: (retry: Retry) => Result): Result {
 	try {
-		once();
+		return once();
 	} catch (error) {
 		if (!isWindows) throw error;
-		asOwnWork(() => again(load<{ default: typeof StubbornFs }>('stubborn-fs').default.retry));
+		return asOwnWork(() => again(load<{ default: typeof StubbornFs }>('stubborn-fs').default.retry));
 	}
 }
 

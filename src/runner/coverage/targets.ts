@@ -1,9 +1,9 @@
 // Where the reports go.
-import { closeSync, constants, existsSync, mkdirSync, openSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync } from 'node:fs';
 import { dirname, extname, join, resolve } from 'node:path';
 import { stat } from '../../base/fs/files.ts';
 import { isSamePath } from '../../base/fs/paths.ts';
-import { remove } from '../../base/fs/patient.ts';
+import { openForWriting, remove } from '../../base/fs/patient.ts';
 import { coverageFormats } from '../../dialects/shared/config/coverage.ts';
 import { UsageError } from '../shared/usage-error.ts';
 
@@ -61,7 +61,7 @@ function probe(file: string): void {
 		mkdirSync(dirname(file), { recursive: true });
 		// Windows would open it.
 		if (stat(file)?.isDirectory()) throw new Error('it is a directory');
-		closeSync(openSync(file, constants.O_WRONLY | constants.O_CREAT));
+		closeSync(openForWriting(file));
 		if (isNew) remove(file);
 	} catch (error) {
 		throw new UsageError(`Cannot write coverage to ${file} (${(error as Error).message}); choose another file.`);

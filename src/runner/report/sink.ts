@@ -1,6 +1,7 @@
-import { closeSync, constants, fstatSync, ftruncateSync, mkdirSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, fstatSync, ftruncateSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { isModule } from '../../annotations/data/data-provider.ts';
+import { openForWriting } from '../../base/fs/patient.ts';
 import { UsageError } from '../shared/usage-error.ts';
 
 /** Where a report goes. Writing never throws: after an error the rest is dropped, and `close` returns it. */
@@ -65,7 +66,7 @@ function openReport(path: string): number {
 	if (isModule(path)) throw new UsageError(`A report would overwrite the script ${path}; choose another file.`);
 	try {
 		mkdirSync(dirname(path), { recursive: true });
-		return openSync(path, constants.O_WRONLY | constants.O_CREAT);
+		return openForWriting(path);
 	} catch (error) {
 		throw new UsageError(`Cannot write a report to ${path} (${(error as Error).message}); choose another file.`);
 	}
