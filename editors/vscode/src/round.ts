@@ -10,12 +10,16 @@ import type { Project } from './project.ts';
 import { asTerminalText } from './text.ts';
 import { itemsOf, rangeAt } from './tree.ts';
 
+/** A test that ends within this many milliseconds is never shown as running, which halves what the editor has to draw. */
+const spinnerDelay = 100;
+
 export class Round {
 	readonly #project: Project;
 	readonly #run: TestRun;
 	readonly #cancel: () => void;
 	/** The chosen tests, and the files not yet loaded, that have no verdict so far. */
 	readonly #waiting = new Set<TestItem>();
+	readonly #spinners = new Map<TestItem, NodeJS.Timeout>();
 	readonly #declared = new Set<string>();
 
 	constructor(project: Project, run: TestRun, items: readonly TestItem[], cancel: () => void) {
@@ -27,6 +31,7 @@ export class Round {
 
 	take(event: Reply): void {
 		const { tree } = this.#project;
+		if (/^(end|done|lost)$/.test(event.type)) for (const timer of this.#spinners.values()) clearTimeout(timer);
 		switch (event.type) {
 			// The save before a click outdates all that the editor knows by then, so the tests join the run no sooner.
 			case 'begin':
@@ -39,7 +44,11 @@ export class Round {
 				break;
 			case 'testStarted': {
 				const item = this.#itemOf(event.job, event.test);
-				if (item) this.#run.started(item);
+				if (item && !this.#spinners.has(item))
+					this.#spinners.set(
+						item,
+						setTimeout(() => this.#run.started(item), spinnerDelay),
+					);
 				break;
 			}
 			case 'testFinished':
@@ -84,6 +93,8 @@ export class Round {
 		const own = this.#itemOf(job, test);
 		const item = own ?? file;
 		for (const each of [item, file]) this.#waiting.delete(each);
+		clearTimeout(this.#spinners.get(item));
+		this.#spinners.delete(item);
 		this.#print(test.output, item);
 		const preface = [job.variant && `[${job.variant}] `, !own && test.title && `${test.title}: `]
 			.filter(Boolean)
