@@ -124,7 +124,7 @@ test('a plain project: trust, the tree, one row, a failure, a breakpoint, covera
 
 test('a Vitest project: a run of all, a breakpoint, a snapshot and a cancel', async () => {
 	const project = await projectWith([`vitest@${vitestVersions.at(-1)}`], {
-		'vitest.config.ts': 'export default { test: { testTimeout: 0 } };',
+		'vitest.config.ts': 'export default { test: { testTimeout: 0, maxWorkers: 2 } };',
 		'cart.ts': cart,
 		'cart.test.ts': `import { expect, it } from 'vitest';
 import { type Item, total } from './cart.ts';
