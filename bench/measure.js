@@ -3,20 +3,39 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { install } from '../tests/packages/install.js';
 
 export const root = join(import.meta.dirname, '..');
 export const home = join(tmpdir(), 'plain-tester-bench');
 export const tester = (...flags) => [process.execPath, join(root, 'bin/tester.js'), '-j', '2', ...flags];
+
+/** Bun's install script would only move this file. */
+export async function findBun() {
+	const platform = `${process.platform}-${process.arch.replace('arm64', 'aarch64')}`;
+	return join(await install(['bun@1.5.0']), `@oven/bun-${platform}/bin/bun`);
+}
 
 // Extra certificates slow every start of Node, and so would favour us against runners that start many.
 const { NODE_EXTRA_CA_CERTS: _certificates, CI: _ci, ...timed } = process.env;
 
 export { timed };
 
-/** Returns what the command printed, and throws if it fails. */
-export function run({ cwd, command: [file, ...args], env = timed }) {
-	const { status, stdout, stderr } = spawnSync(file, args, { cwd, env, encoding: 'utf8', maxBuffer: 2 ** 28 });
-	if (status !== 0) throw new Error(`${file} ${args.join(' ')} failed:\n${`${stdout}${stderr}`.slice(-3000)}`);
+/** Returns what the command printed. If it fails, that throws, or marks an entry that is a `rival`. */
+export function run(entry) {
+	const {
+		cwd,
+		command: [file, ...args],
+		env = timed,
+	} = entry;
+	const { status, stdout, stderr } = spawnSync(file, args, {
+		cwd,
+		env,
+		encoding: 'utf8',
+		maxBuffer: 2 ** 28,
+		timeout: entry.rival && 120_000,
+	});
+	if (status !== 0 && entry.rival) entry.fault = status === null ? 'does not end' : 'fails tests';
+	else if (status !== 0) throw new Error(`${file} ${args.join(' ')} failed:\n${`${stdout}${stderr}`.slice(-3000)}`);
 	return stdout;
 }
 
@@ -32,9 +51,11 @@ export function compare(title, entries, rounds) {
 	const samples = Array.from({ length: rounds + 1 }, () => entries.map(time)).slice(1);
 	const medians = entries.map((_, index) => samples.map((row) => row[index]).sort((a, b) => a - b)[rounds >> 1]);
 	console.log(`\n${title}`);
-	entries.forEach(({ name }, index) => {
+	entries.forEach(({ name, fault }, index) => {
 		const ratio = (medians[index] / medians[0]).toFixed(2);
-		console.log(`  ${name.padEnd(26)}${medians[index].toFixed(0).padStart(7)} ms${ratio.padStart(8)} ×`);
+		console.log(
+			`  ${name.padEnd(26)}${medians[index].toFixed(0).padStart(7)} ms${ratio.padStart(8)} ×${fault ? `  ${fault}` : ''}`,
+		);
 	});
 }
 

@@ -1,16 +1,21 @@
-// node bench/published.js [PART_OF_A_NAME...] [--rounds 3] [--cold] [--coverage]
+// node bench/published.js [PART_OF_A_NAME...] [--rounds 3] [--cold] [--coverage] [--rivals]
 // Times published suites under their own runner and under tester. It needs Linux, whose `unshare` keeps them off the network.
 
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { commands, fetchSuite, offline } from './fetch-suite.js';
-import { compare, describeProcesses, tester } from './measure.js';
+import { compare, describeProcesses, findBun, tester } from './measure.js';
 import { suites } from './published-suites.js';
 
 const { values, positionals } = parseArgs({
 	allowPositionals: true,
-	options: { rounds: { type: 'string', default: '3' }, cold: { type: 'boolean' }, coverage: { type: 'boolean' } },
+	options: {
+		rounds: { type: 'string', default: '3' },
+		cold: { type: 'boolean' },
+		coverage: { type: 'boolean' },
+		rivals: { type: 'boolean' },
+	},
 });
 const flags = values.coverage ? ['--coverage'] : [];
 // Mocha has no coverage of its own.
@@ -30,6 +35,14 @@ for (const suite of chosen) {
 		{ name: 'tester', cwd, before, command: offline(tester(...flags)) },
 		{ name: suite.runner, cwd, before, command: offline(own) },
 	];
+	if (values.rivals) {
+		const modes = suite.runner.startsWith('vitest@') ? ['--pool=vmThreads', '--no-isolate'] : [];
+		const rivals = [
+			...modes.map((flag) => [`vitest ${flag}`, [...own, flag]]),
+			['bun', [await findBun(), 'test', '--parallel=2']],
+		];
+		entries.push(...rivals.map(([name, command]) => ({ name, cwd, before, command: offline(command), rival: true })));
+	}
 	compare(suite.name, entries, Number(values.rounds));
-	if (!values.coverage) describeProcesses(cwd, offline);
+	if (!values.coverage && !values.rivals) describeProcesses(cwd, offline);
 }

@@ -2,18 +2,16 @@ import { cpSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } fr
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { install } from '../tests/packages/install.js';
-import { compare, describeProcesses, home, root, tester } from './measure.js';
+import { compare, describeProcesses, findBun, home, root, tester } from './measure.js';
 import { writeSuite } from './suites.js';
 
 const installed = (path) => join(home, 'node_modules', path);
 const modules = await install(['bun@1.5.0', 'express@5.1.0', 'jest@30.5.2', 'rxjs@7.8.2', 'vitest@5.1.2']);
-// Bun's install script would only move this file.
-const bun = `@oven/bun-${process.platform}-${process.arch.replace('arm64', 'aarch64')}/bin/bun`;
 const swc = JSON.stringify({ transform: { '\\.ts$': ['@swc/jest', { module: { type: 'commonjs' } }] } });
 const peers = {
 	process: ['tester', tester('--isolate', 'process')],
 	jest: ['jest', [process.execPath, installed('jest/bin/jest.js'), '-w', '2', '--config', swc]],
-	bun: ['bun', [installed(bun), 'test', '--parallel=2']],
+	bun: ['bun', [await findBun(), 'test', '--parallel=2']],
 	vitest: ['vitest', [process.execPath, installed('vitest/vitest.mjs'), 'run', '--maxWorkers=2']],
 	'node:test': ['node', [process.execPath, '--test', '--test-concurrency=2', 'tests/*.test.ts']],
 };
