@@ -50,8 +50,8 @@ export function openVitestJsdom({ path, options, overlay, isGlobalWindow }: Open
 	for (const [key, value] of Object.entries({ ...bridges, jsdom: dom })) overlay.set(key, value);
 	// In a context of `node:vm`, a test's import of jsdom is a copy under Vitest too.
 	if (!isGlobalWindow) overlay.define(jsdomPackageKey, { value: { path, exports: jsdom } });
-	// jsdom knows its objects by a symbol.
-	for (const key of isGlobalWindow ? Object.getOwnPropertySymbols(window) : [])
+	// jsdom knows its objects by a symbol, which Node 20 does not list for a window.
+	for (const key of isGlobalWindow ? Object.getOwnPropertySymbols(Object(window.navigator)) : [])
 		overlay.define(key, { value: window[key] });
 	reportPageErrors(true);
 	return close;

@@ -166,7 +166,7 @@ test('what only Vitest can run is handed over, with its cause', async () => {
 		"test: { typecheck: { enabled: true, include: ['a.test.js'] } }": 'type tests',
 		"test: { setupFiles: '@vitest/web-worker' }": 'the package @vitest/web-worker',
 		'test: { isolate: false, fileParallelism: false }': 'files that share their modules',
-		'test: { injectCjsGlobals: false }': 'the setting injectCjsGlobals',
+		...(newest[0].startsWith('vitest@5') && { 'test: { injectCjsGlobals: false }': 'the setting injectCjsGlobals' }),
 		'test: { experimental: { novelty: false } }': 'the setting experimental.novelty',
 		'test: { sequence: { sequencer: class {} } }': 'a custom sequencer',
 		'test: { reporters: [{ onTestRunEnd() {} }] }': 'a custom reporter',
