@@ -24,6 +24,8 @@ const since = {
 	stripsTypes: [30, 5],
 	/** Under `--experimental-vm-modules`, `require()` loads an ES module. */
 	requiresEsm: [30, 4],
+	/** A module is compiled as a function, and no longer in a wrapper that V8's coverage counts as one more. */
+	hasNoWrapper: [30, 0],
 	/** `genMockFromModule` has gone from the `jest` object, and the `newerMethods` have come. */
 	hasNewerMethods: [30, 0],
 } as const;

@@ -58,7 +58,7 @@ interface Fields extends ProjectOptions {
 	coverage: string[];
 	coverageSrc: string[];
 	coverageMin?: number;
-	/** Present if a dialect's config or flag has turned coverage on. */
+	/** Present if a bare `--coverage` or a dialect's config has turned coverage on. */
 	thresholds?: Threshold[];
 	/** That of the dialect's config, if only one speaks for the run. */
 	provider?: CoverageProvider;
@@ -163,8 +163,8 @@ export async function resolveOptions(given: RunOptions, line?: DialectLine): Pro
 		});
 	};
 	const here = open({ root, options }, [base], { config: isOthers ? own.config : undefined });
-	// The config's minimum stays, and so does a tool of coverage in the script.
-	if (wantsSummary && !here.script.some(({ measuring }) => measuring)) options.coverageMin ??= 0;
+	// A tool of coverage in the script measures in our place.
+	if (wantsSummary && !here.script.some(({ measuring }) => measuring)) options.thresholds = [];
 	const hasOwnSuite = here.choice?.configFile || here.script.length || 'projects' in { ...base, ...own };
 	const packages = hasOwnSuite ? [] : await findPackages(root);
 	const roots = packages.length ? [root, ...packages] : findProjectRoots(options.projects);
@@ -217,7 +217,7 @@ export async function withDialectOptions(options: Options): Promise<Options> {
 	const asked = { ...options.configured?.options, ...options.given };
 	const taken = Object.entries(said).filter(([key]) => !(key in asked) && (measures || !key.startsWith('coverage')));
 	const config = second ? undefined : readings[0]?.config;
-	const thresholds = measures ? (config?.thresholds ?? []) : undefined;
+	const thresholds = measures ? (config?.thresholds ?? []) : options.thresholds;
 	const hasFixedJobs = options.hasFixedJobs || said.jobs !== undefined;
 	return Object.freeze({
 		...options,

@@ -90,7 +90,7 @@ test('the habits of other runners get a hint', async () => {
 	const { tester } = createProject({ 'tests/cart.test.js': '' });
 	for (const [word, hint] of [
 		['run', 'Leave the word out'],
-		['--coverage', '--coverage-min 0'],
+		['--bail', '--stop-on-fail'],
 	]) {
 		const { code, output } = await tester([word]);
 		Assert.contains(hint, output);

@@ -6,7 +6,9 @@ import { fileURLToPath } from 'node:url';
 import type { CoverageMap, CoverageMapData } from 'istanbul-lib-coverage';
 import { slashed } from '../../../base/fs/paths.ts';
 import { discard } from '../../../base/fs/patient.ts';
+import type { Functions } from '../../../protocol/coverage.ts';
 import { type CoverageProvider, type ProviderReport, printedBy, type Recorded } from '../../shared/config/coverage.ts';
+import { jestDoes } from '../versions.ts';
 import { inTestMode } from './global-setup.ts';
 import type { Common, JestProject } from './project.ts';
 import type { JestUtil } from './survey.ts';
@@ -49,7 +51,7 @@ export class JestCoverage implements CoverageProvider {
 						JSON.stringify({ ...rest, sourcesContent, sources: sources.map((url: string) => fileURLToPath(url)) }),
 					);
 				const codeTransformResult = { code, originalCode: sourcesContent[0], sourceMapPath };
-				for (const functions of runs)
+				for (const functions of jestDoes(this.#common.jest, 'hasNoWrapper') ? runs : runs.map(withWrapper))
 					reporter.onTestResult({}, { v8Coverage: [{ codeTransformResult, result: { url: path, functions } }] });
 			}
 			const totals: { coverageMap?: CoverageMap } = {};
@@ -90,4 +92,12 @@ export class JestCoverage implements CoverageProvider {
 		};
 		return { config: jestConfig, hasteFS: { matchFilesWithGlob } };
 	}
+}
+
+/** The wrapper ends later than the module, or the two would be merged into one. */
+function withWrapper(functions: Functions): Functions {
+	const whole = functions[0]?.ranges[0];
+	if (!whole || whole.startOffset > 0) return functions;
+	const ranges = [{ ...whole, endOffset: whole.endOffset + 1 }];
+	return [{ functionName: 'Object.<anonymous>', isBlockCoverage: true, ranges }, ...functions];
 }
