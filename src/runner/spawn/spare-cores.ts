@@ -6,8 +6,8 @@ const lanesPerCore = 6;
 const mostAddedLanes = 32;
 /** A worker is restarted well before it grows to this many bytes, but one file may need more. */
 const roomForLane = 2 ** 30;
-/** The system counts in steps of 10 ms, so a smaller share of a core may be noise. */
-const leastIdle = 0.6;
+/** A new job takes a whole core while it loads. Tests that race against short timers need some of another. */
+const leastIdle = 1.3;
 
 let fitting: number | undefined;
 
@@ -29,7 +29,7 @@ export class SpareCores {
 		if (!last || process.availableMemory() < roomForLane) return 0;
 		const rate = (key: keyof CpuTimes): number => (next[key] - last[key]) / (next.at - last.at);
 		const idle = Math.min(rate('idle'), this.#cores - rate('used'), this.#cores - loading);
-		return Math.max(0, Math.floor(idle + 1 - leastIdle));
+		return Math.max(0, Math.floor(idle + 1 - leastIdle * Math.min(this.#cores / 2, 1)));
 	}
 
 	/** What was idle before a pause says nothing about now. */
