@@ -2,16 +2,15 @@
 // This check uses none of its code: it only starts it, and looks at exit codes.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { linkDirectory } from './support/project.ts';
 
 const root = join(import.meta.dirname, '..');
 const cwd = mkdtempSync(join(tmpdir(), 'plain-tester-outer-'));
 process.on('exit', () => rmSync(cwd, { recursive: true, force: true }));
 mkdirSync(join(cwd, 'node_modules'));
-linkDirectory(root, join(cwd, 'node_modules', 'plain-tester'));
+symlinkSync(root, join(cwd, 'node_modules', 'plain-tester'), 'junction');
 
 const node = (...args) => spawnSync(process.execPath, args, { cwd }).status;
 const bodies = [
