@@ -1,9 +1,9 @@
-import { pathToFileURL } from 'node:url';
 import { type Entries, entriesOf, needsLoader } from '../../annotations/data/data-provider.ts';
 import type { Annotations } from '../../annotations/tags.ts';
 import { FileError } from '../../base/fs/read-text.ts';
 import { bundlePath, load } from '../../base/lazy.ts';
 import { mergeVariables } from '../../base/variables.ts';
+import { lineInStack } from '../shared/stack-line.ts';
 
 type Answer = { names: string[] } | { message: string; stack: string; code?: unknown };
 
@@ -49,8 +49,6 @@ export function nameModuleSets(path: string, binary: string, { env }: Annotation
 	// The stack of an ES module's syntax error has no line, which only Node's own report shows.
 	const report =
 		answer.stack.startsWith('SyntaxError') && !needsLoader(path) ? spawnSync(binary, ['--check', path]).stderr : '';
-	const line = /^:(\d+)/.exec(
-		`${report}${answer.stack}`.replaceAll(pathToFileURL(path).href, () => path).split(path)[1] ?? '',
-	)?.[1];
+	const line = lineInStack(`${report}${answer.stack}`, path);
 	throw new FileError(path, Number(line), answer.message);
 }

@@ -1,8 +1,8 @@
-import { pathToFileURL } from 'node:url';
 import { realPath } from '../../base/fs/files.ts';
 import { displayPath, FileError } from '../../base/fs/read-text.ts';
 import { Handover } from './handover.ts';
 import { settled } from './settled.ts';
+import { lineInStack } from './stack-line.ts';
 import { UsageError } from './usage-error.ts';
 
 /** Turns whatever `read` throws into one line that names the config, and the line in it where that is known. */
@@ -16,16 +16,12 @@ export async function attemptConfig<Value>(
 		if (error instanceof UsageError || error instanceof Handover) throw error;
 		if (error instanceof FileError) throw new UsageError(error.message.split('\n')[0]);
 		const { message = String(error), stack = '' } = Object(error);
-		// An ES module stands in the stack as a URL, in which a space or a backslash is written otherwise.
-		const path = realPath(file);
-		const line =
-			/^:\d+/.exec(
-				String(stack)
-					.replaceAll(pathToFileURL(path).href, () => path)
-					.split(path)[1] ?? '',
-			)?.[0] ?? '';
-		throw new UsageError(`${displayPath(file) || 'The config'}${line}: ${String(message).trim().split('\n')[0]}`, {
-			cause: error,
-		});
+		const line = lineInStack(String(stack), realPath(file));
+		throw new UsageError(
+			`${displayPath(file) || 'The config'}${line ? `:${line}` : ''}: ${String(message).trim().split('\n')[0]}`,
+			{
+				cause: error,
+			},
+		);
 	}
 }
